@@ -1,0 +1,42 @@
+"""The first rung takes no solver: each visit must be entered by some arc."""
+
+import math
+
+import numpy as np
+
+from tourproof.bounds.effort import Effort
+from tourproof.formulations.network import Network
+
+
+def prove(network: Network, effort: Effort) -> None:
+    for skips in effort.skip_counts:
+        if (bound := entry_bound(network, skips)) < math.inf:
+            effort.prove_bound(bound, skips)
+
+
+def entry_bound(network: Network, skips: int) -> float:
+    """No plan that skips at most this many mandatory shipments costs less.
+
+    A shipment costs at least the cheapest arcs into its visits, or else its penalty. The skips go to the
+    dearest mandatory ones. If any of those is left, some vehicle pays its fixed cost and returns.
+    """
+    size, problem = len(network.nodes), network.problem
+    entries, closing = np.full(size, np.inf), np.inf
+    for each in network.classes:
+        busy = each.travel + each.delay + each.service
+        costs = each.travel_cost + each.attribute_cost + each.vehicle.cost_per_hour / 3600 * busy
+        costs = np.where(each.arcs, costs, np.inf)
+        entries = np.minimum(entries, costs[:, :size].min(axis=0))
+        closing = min(closing, each.vehicle.fixed_cost + costs[:size, network.end].min(initial=np.inf))
+    entries += [node.visit.cost for node in network.nodes]
+
+    optional, mandatory = 0.0, []
+    for index in network.shipments:
+        sides = filter(None, (network.pickups(index), network.deliveries(index)))
+        cost = sum(entries[side].min() for side in sides)
+        if (penalty := problem.shipments[index].penalty) is None:
+            mandatory.append(cost)
+        else:
+            optional += min(cost, penalty)
+    served = sorted(mandatory)[: max(0, len(mandatory) - skips)]
+    return float(optional + sum(served) + (closing if served else 0.0))
