@@ -34,7 +34,9 @@ def visits_of(problem: Problem) -> Iterator[Visit]:
 
 
 def windows_of(problem: Problem) -> Iterator[tuple[TimeWindow, ...]]:
-    """The windows of each visit, and of each vehicle's start and end."""
+    """The windows of each visit, and of each vehicle's start and end. A fixed time is a window too."""
+    for route in problem.injected.routes:
+        yield from ((TimeWindow(time, time),) for time in route.fixed_times.values())
     yield from (visit.windows for visit in visits_of(problem))
     for vehicle in problem.vehicles:
         if not vehicle.ignore:
@@ -113,5 +115,10 @@ BUILT_IN = (
             _vehicles(lambda v: v.used_if_empty),
             _shipments(lambda s: s.allowed_vehicles is not None),
         ),
+    ),
+    Family(
+        "injected_solutions",
+        "the times, order, vehicles and skips that are kept from an earlier plan",
+        used_by=lambda p: bool(p.injected),
     ),
 )

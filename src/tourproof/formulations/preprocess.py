@@ -7,6 +7,7 @@ import numpy as np
 
 from tourproof.formulations.arc_removal import remove_by_rules, remove_by_time, remove_orphans
 from tourproof.formulations.families import Family
+from tourproof.formulations.injected_solutions import impose_injection
 from tourproof.formulations.loads import most_aboard
 from tourproof.formulations.network import NEVER, Floats, Ints, Mask, Network, Node, VehicleClass
 from tourproof.formulations.tightening import tighten_windows
@@ -40,6 +41,7 @@ def build_network(
     for vehicles in _identical_vehicles(problem, families):
         checkpoint()
         each = _vehicle_class(network, vehicles)
+        impose_injection(network, each)
         if reduce:
             _reduce(network, each, checkpoint)
         remove_orphans(network, each)
@@ -63,11 +65,13 @@ def _identical_vehicles(problem: Problem, families: Sequence[Family]) -> list[tu
     tags = {side.tag for each in problem.transition_attributes for side in (each.source, each.destination)}
     choosy = [s for s in problem.shipments if s.allowed_vehicles is not None or s.vehicle_costs]
     plug_ins = [family for family in families if family.check is not None]
+    held = {route.vehicle for route in problem.injected.routes if route.keeps_vehicle}
     groups: dict[Hashable, list[int]] = {}
     for index, vehicle in enumerate(problem.vehicles):
         if not vehicle.ignore:
             key = (
                 repr(replace(vehicle, label="", start_tags=frozenset(), end_tags=frozenset())),
+                index if index in held else None,
                 frozenset(tags & vehicle.start_tags),
                 frozenset(tags & vehicle.end_tags),
                 tuple((index in (s.allowed_vehicles or ()), s.vehicle_costs.get(index, 0.0)) for s in choosy),

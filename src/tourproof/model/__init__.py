@@ -1,8 +1,9 @@
 """Problems, plans and verdicts: frozen data, with no solver and no protobuf."""
 
 from tourproof.model.errors import Fault, InputError, SolverError, TourproofError, UnsupportedError
+from tourproof.model.injected import InjectedRoute, InjectedSolution, InjectedStop
 from tourproof.model.plan import Break, Plan, Route, Stop
-from tourproof.model.problem import Convention, Problem
+from tourproof.model.problem import Convention, Mode, Problem
 from tourproof.model.rules import (
     Precedence,
     RequirementMode,
@@ -36,12 +37,16 @@ __all__ = [
     "DistanceLimit",
     "DurationLimit",
     "Fault",
+    "InjectedRoute",
+    "InjectedSolution",
+    "InjectedStop",
     "InputError",
     "Itinerary",
     "LoadCost",
     "LoadInterval",
     "LoadLimit",
     "Matrix",
+    "Mode",
     "Plan",
     "Precedence",
     "Problem",

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from typing import Any, Self
 
 from immutabledict import immutabledict
 
+from tourproof.model.injected import InjectedRoute, InjectedSolution
 from tourproof.model.rules import Precedence, TransitionAttributes, TypeIncompatibility, TypeRequirement
 from tourproof.model.shipment import Shipment
 from tourproof.model.travel import Travel
@@ -19,6 +21,15 @@ class Convention:
     description: str
     seconds_per_unit: int = 1
     """The model's seconds in one of the file's time units."""
+
+
+class Mode(StrEnum):
+    """What a request asks to be done. The values are the API's words."""
+
+    SOLVE = "DEFAULT_SOLVE"
+    VALIDATE = "VALIDATE_ONLY"
+    DETECT = "DETECT_SOME_INFEASIBLE_SHIPMENTS"
+    REFRESH = "refresh_details_routes"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, repr=False)
@@ -39,11 +50,17 @@ class Problem:
     incompatibilities: tuple[TypeIncompatibility, ...] = ()
     requirements: tuple[TypeRequirement, ...] = ()
     precedences: tuple[Precedence, ...] = ()
+    injected: InjectedSolution = InjectedSolution()
+    first_routes: tuple[InjectedRoute, ...] = ()
+    """Where the search starts. They bind no plan."""
     extras: Mapping[str, Any] = immutabledict()
     """The data of plug-in families, by the family's name."""
     label: str = ""
     timeout: float | None = None
     """The request's own time limit, in seconds."""
+    mode: Mode = Mode.SOLVE
+    routes_to_refresh: tuple[Mapping[str, Any], ...] = ()
+    """The fields of each ShipmentRoute, as they were given, with this problem's indices."""
     convention: Convention | None = None
     warnings: tuple[str, ...] = ()
     """What the input asks for that is not applied."""

@@ -5,6 +5,7 @@ from tourproof.cpsat.components import (
     detour_limits,
     fleet_rules,
     global_duration,
+    injected_solutions,
     loads,
     optional_shipments,
     pickup_delivery,
@@ -40,4 +41,5 @@ COMPONENTS = (
     Component("vehicle_costs", "linear", _BOTH, vehicle_costs.linear),
     Component("global_duration", "span", _BOTH, global_duration.span),
     Component("fleet_rules", "counts", _BOTH, fleet_rules.counts),
+    Component("injected_solutions", "prefixes", _BOTH, injected_solutions.prefixes),
 )

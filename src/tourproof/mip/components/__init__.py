@@ -6,6 +6,7 @@ from tourproof.mip.components import (
     detour_limits,
     fleet_rules,
     global_duration,
+    injected_solutions,
     loads,
     optional_shipments,
     pickup_delivery,
@@ -45,4 +46,5 @@ COMPONENTS = (
     Component("vehicle_costs", "linear", _ALL, vehicle_costs.linear),
     Component("global_duration", "span", _ALL, global_duration.span),
     Component("fleet_rules", "counts", _ALL, fleet_rules.counts),
+    Component("injected_solutions", "prefixes", _ALL, injected_solutions.prefixes),
 )
