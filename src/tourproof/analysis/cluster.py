@@ -17,7 +17,7 @@ _CONNECT_SECONDS = 10.0
 
 def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Row, None, None]:
     """The rows, as they finish. The scheduler gives the runs of a worker that dies to another."""
-    with _without_tracebacks(), _connect(address) as client:
+    with _without_tracebacks(), connect(address) as client:
         from distributed import KilledWorker, as_completed
 
         if not client.nthreads():
@@ -46,7 +46,7 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Row, None, No
             yield row
 
 
-def _connect(address: str) -> Any:
+def connect(address: str) -> Any:
     try:
         from distributed import Client
         from distributed.comm.addressing import get_address_host_port

@@ -12,6 +12,7 @@ from tourproof.analysis.summary import SHIFT_SECONDS, summarize
 from tourproof.analysis.tables import escape_markdown, to_latex, to_markdown
 from tourproof.formats import write_atomically
 from tourproof.model import InputError
+from tourproof.report.canvas import tidy
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,18 +48,28 @@ def write_latex(study: "pd.DataFrame", path: Path) -> None:
     write_atomically(path, f"{comments}{to_latex(study)}\n\\bigskip\n{to_latex(summarize(study))}")
 
 
-def _notes(study: "pd.DataFrame") -> list[str]:
-    """The conditions of the study, which a paper must state."""
-    rows, notes = records(study), [MEAN_NOTE]
+def conditions(study: "pd.DataFrame") -> dict[str, str]:
+    """The settings, the software and the hardware, which a paper must state."""
+    rows, found = records(study), {}
     for name, title in _CONDITIONS.items():
         values = dict.fromkeys(row[name] for row in rows if row[name] is not None)
         if texts := [f"{value:g}" if isinstance(value, float) else printable(value) for value in values]:
-            notes.append(f"{title}: {'; '.join(texts)}")
-    return notes
+            found[title] = "; ".join(texts)
+    return found
+
+
+def _notes(study: "pd.DataFrame") -> list[str]:
+    return [MEAN_NOTE, *(f"{title}: {text}" for title, text in conditions(study).items())]
+
+
+def hardest(study: "pd.DataFrame") -> list[str]:
+    """The instances to draw, in their order: all or, of too many, those that took longest."""
+    seconds = study.groupby("instance", sort=False)["seconds"].sum()
+    longest = seconds.nlargest(_MOST_PANELS).index
+    return [name for name in seconds.index if name in longest]
 
 
 def check_picture(path: Path) -> None:
-    plots.require_matplotlib()
     if path.suffix.lower() not in _PICTURES:
         raise InputError(f"Cannot draw a plot as {path.name}. End the name with {' or '.join(_PICTURES)}.")
 
@@ -70,11 +81,7 @@ def write_profile(study: "pd.DataFrame", path: Path) -> None:
 
 
 def write_bounds(study: "pd.DataFrame", path: Path) -> None:
-    """A panel for each instance or, of too many, for those that took longest."""
-    rows = records(study)
-    seconds = study.groupby("instance", sort=False)["seconds"].sum()
-    longest = seconds.nlargest(_MOST_PANELS).index
-    names = [name for name in seconds.index if name in longest]
+    rows, names, total = records(study), hardest(study), study["instance"].nunique()
     across = 2 if len(names) == 4 else min(len(names), _PANELS_ACROSS)
     down = math.ceil(len(names) / across)
     lines, labels = plots.bounds_key(rows)
@@ -82,12 +89,12 @@ def write_bounds(study: "pd.DataFrame", path: Path) -> None:
     key_columns = plots.key_columns(labels, width)
     figure = _figure(width, 3.0 * down + 0.25 * math.ceil(len(labels) / key_columns) + 0.3)
     for position, name in enumerate(names, 1):
-        plots.draw_bounds(plots.tidy(figure.add_subplot(down, across, position)), rows, name)
+        plots.draw_bounds(tidy(figure.add_subplot(down, across, position)), rows, name)
     figure.legend(
         lines, labels, loc="outside lower center", ncols=key_columns, fontsize="small", frameon=False
     )
-    if len(names) < len(seconds):
-        figure.suptitle(f"The {len(names)} of {len(seconds)} instances that took longest")
+    if len(names) < total:
+        figure.suptitle(f"The {len(names)} of {total} instances that took longest")
     _save(figure, path)
 
 

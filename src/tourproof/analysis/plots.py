@@ -1,14 +1,16 @@
-"""Performance profiles, and bounds over time. matplotlib is optional, and imported only here."""
+"""Performance profiles, and bounds over time. matplotlib is imported only when something is drawn."""
 
 import math
 from collections.abc import Iterable
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from tourproof.analysis.rows import Row, printable, records
+from tourproof.analysis.rows import Row, records
 from tourproof.analysis.summary import performance_ratios
 from tourproof.formulations.search import Progress
 from tourproof.model import InputError
+from tourproof.report.canvas import as_text, axes, inches_across
+from tourproof.report.progress import BOUND_DASHES, curves
+from tourproof.report.wording import shortened
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,12 +21,7 @@ SIZE = (6.4, 4.4)
 # Okabe and Ito's colours, which colour-blind readers can tell apart. The markers are for print in grey.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "os^DvPX*"
-_BOUND_DASHES = (0, (4, 2))
-
-
-def require_matplotlib() -> None:
-    if find_spec("matplotlib") is None:
-        raise InputError("Plots need matplotlib. In tourproof's checkout, run: pip install '.[plots]'")
+_LONGEST_NAME = 60
 
 
 def plot_profile(study: "pd.DataFrame", ax: "Axes | None" = None) -> "Axes":
@@ -34,7 +31,7 @@ def plot_profile(study: "pd.DataFrame", ax: "Axes | None" = None) -> "Axes":
     fastest formulation. Each seed counts as an instance.
     """
     ratios = performance_ratios(study)
-    ax = _axes(ax)
+    ax = axes(ax, SIZE)
     worst = max((each for row in ratios.values() for each in row if each < math.inf), default=1.0)
     right = max(2.0, worst**1.1)
     for index, row in enumerate(ratios.values()):
@@ -64,7 +61,7 @@ def plot_bounds(study: "pd.DataFrame", instance: str | None = None, ax: "Axes | 
         instance = names[0]
     if instance is None or instance not in names:
         raise InputError(f"Name one of the study's instances: {', '.join(names)}.")
-    ax = _axes(ax)
+    ax = axes(ax, SIZE)
     draw_bounds(ax, rows, instance)
     _key_below(ax, *bounds_key(rows))
     return ax
@@ -73,14 +70,12 @@ def plot_bounds(study: "pd.DataFrame", instance: str | None = None, ax: "Axes | 
 def draw_bounds(ax: "Axes", rows: list[Row], instance: str) -> None:
     formulations = list(dict.fromkeys(row["formulation"] for row in rows))
     runs = [row for row in rows if row["instance"] == instance and row["history"]]
-    # Costs can be compared only among plans that skip equally many mandatory shipments.
     skips = min(
         (p.skipped_mandatory for row in runs for p in row["history"] if p.cost is not None), default=0
     )
     for row in runs:
-        history = [point for point in row["history"] if point.skipped_mandatory in (None, skips)]
-        draw_history(ax, history, formulations.index(row["formulation"]))
-    ax.set(xlabel="Time (s)", ylabel="Cost", title=as_text(instance))
+        draw_history(ax, row["history"], skips, formulations.index(row["formulation"]))
+    ax.set(xlabel="Time (s)", ylabel="Cost", title=as_text(shortened(instance, _LONGEST_NAME)))
     ax.set_xlim(left=0)
     ax.ticklabel_format(axis="y", useOffset=False)
     if not ax.lines:
@@ -88,13 +83,9 @@ def draw_bounds(ax: "Axes", rows: list[Row], instance: str) -> None:
         ax.set(xticks=[], yticks=[])
 
 
-def draw_history(ax: "Axes", history: Iterable[Progress], index: int = 0) -> None:
+def draw_history(ax: "Axes", history: Iterable[Progress], skips: int, index: int) -> None:
     """One run's two curves, in the style of the formulation with this index. A marker ends each."""
-    points = list(history)
-    costs = [(point.seconds, point.cost) for point in points if point.cost is not None]
-    # Zero is the bound of a run that has proved nothing yet, and would only squeeze the picture.
-    bounds = [(point.seconds, point.lower_bound) for point in points if point.lower_bound > 0]
-    for curve, dashes in ((costs, "-"), (bounds, _BOUND_DASHES)):
+    for curve, dashes in zip(curves(history, skips), ("-", BOUND_DASHES), strict=True):
         if curve:
             seconds, values = zip(*curve, strict=True)
             ax.step(seconds, values, where="post", linestyle=dashes, markevery=[-1], **_style(index))
@@ -104,33 +95,13 @@ def bounds_key(rows: list[Row]) -> tuple[list["Line2D"], list[str]]:
     from matplotlib.lines import Line2D
 
     lines, labels = _key(dict.fromkeys(row["formulation"] for row in rows))
-    kinds = [Line2D([], [], color="grey", linestyle=dashes) for dashes in ("-", _BOUND_DASHES)]
+    kinds = [Line2D([], [], color="grey", linestyle=dashes) for dashes in ("-", BOUND_DASHES)]
     return [*lines, *kinds], [*labels, "best plan", "lower bound"]
 
 
 def key_columns(labels: list[str], inches: float) -> int:
     """About fourteen characters fit in an inch, and the sample of a line takes as much as nine."""
     return max(1, min(len(labels), int(14 * inches / (max(map(len, labels), default=0) + 9))))
-
-
-def as_text(name: str) -> str:
-    """Between dollar signs, matplotlib would read a formula."""
-    return printable(name).replace("$", r"\$")
-
-
-def tidy(ax: "Axes") -> "Axes":
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.grid(color="0.92")
-    return ax
-
-
-def _axes(ax: "Axes | None") -> "Axes":
-    if ax is None:
-        require_matplotlib()
-        from matplotlib import pyplot
-
-        _, ax = pyplot.subplots(figsize=SIZE, layout="constrained")
-    return tidy(ax)
 
 
 def _style(index: int) -> dict[str, Any]:
@@ -146,20 +117,19 @@ def _style(index: int) -> dict[str, Any]:
 def _key(formulations: Iterable[str]) -> tuple[list["Line2D"], list[str]]:
     from matplotlib.lines import Line2D
 
-    labels = [as_text(name) for name in formulations]
+    labels = [as_text(shortened(name, _LONGEST_NAME)) for name in formulations]
     return [Line2D([], [], **_style(index)) for index in range(len(labels))], labels
 
 
 def _key_below(ax: "Axes", lines: list["Line2D"], labels: list[str]) -> None:
     """Inside the axes, long names would hide the curves."""
-    inches = ax.bbox.width / ax.figure.dpi
     ax.legend(
         lines,
         labels,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         borderaxespad=4,
-        ncols=key_columns(labels, inches),
+        ncols=key_columns(labels, inches_across(ax)),
         fontsize="small",
         frameon=False,
     )

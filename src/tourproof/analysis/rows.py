@@ -1,16 +1,17 @@
 """The columns of a study, and the way between plain rows and a DataFrame."""
 
 from collections.abc import Iterable
+from dataclasses import astuple
 from typing import TYPE_CHECKING, Any
 
 from tourproof.formulations.search import Progress
-from tourproof.model import InputError
+from tourproof.model import Break, InputError, Plan, Route, Stop
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Row = dict[str, Any]
-"""One run, by column. What is not known is None."""
+"""One run, by column. What is not known is None. It also has the run's `plan`, which only a report uses."""
 
 _TEXT, _REAL, _WHOLE = "object", "float64", "Int64"
 COLUMNS = {
@@ -56,12 +57,28 @@ def completed(stored: Row) -> Row:
         name: None if stored.get(name) is None else kinds[kind](stored[name])
         for name, kind in COLUMNS.items()
     }
-    return row | {"history": tuple(Progress(*point) for point in stored.get("history", ()))}
+    history = tuple(Progress(*point) for point in stored.get("history", ()))
+    routes = stored.get("plan")
+    return row | {"history": history, "plan": None if routes is None else Plan(tuple(map(_route, routes)))}
+
+
+def _route(stored: list[Any]) -> Route:
+    vehicle, start, end, stops, breaks = stored
+    return Route(
+        int(vehicle),
+        int(start),
+        int(end),
+        tuple(
+            Stop(int(index), bool(is_pickup), int(which), int(time))
+            for index, is_pickup, which, time in stops
+        ),
+        tuple(Break(*map(int, each)) for each in breaks),
+    )
 
 
 def storable(row: Row) -> Row:
     history = [[p.seconds, p.cost, p.lower_bound, p.gap, p.skipped_mandatory] for p in row["history"]]
-    return row | {"history": history}
+    return row | {"history": history, "plan": row["plan"] and [astuple(each) for each in row["plan"].routes]}
 
 
 def to_frame(rows: Iterable[Row]) -> "pd.DataFrame":

@@ -63,6 +63,7 @@ def _figures(result: Result) -> Row:
             "resolved": result.formulation,
             "message": " ".join(result.warnings) or None,
             "history": result._history,
+            "plan": result.plan,
         }
     )
 

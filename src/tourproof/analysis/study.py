@@ -12,9 +12,12 @@ from tourproof.analysis.cluster import run_on_cluster
 from tourproof.analysis.instances import Instances, read_instances
 from tourproof.analysis.isolation import run_isolated
 from tourproof.analysis.jobs import Job, plan_jobs
-from tourproof.analysis.journal import Journal, key_of, open_journal
+from tourproof.analysis.journal import Journal, journal_path, key_of, open_journal
+from tourproof.analysis.outputs import hardest
 from tourproof.analysis.rows import Row, to_frame
-from tourproof.model import UnsupportedError
+from tourproof.analysis.study_page import best_run, study_page
+from tourproof.formats import ensure_writable, write_atomically
+from tourproof.model import InputError, Problem, UnsupportedError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,6 +35,7 @@ def compare(
     speed: float = 10.0,
     solver: str | None = None,
     out: str | os.PathLike[str] | None = None,
+    report: str | os.PathLike[str] | None = None,
     scheduler: str | None = None,
     progress: Callable[[Mapping[str, Any]], object] | None = None,
 ) -> "pd.DataFrame":
@@ -51,6 +55,7 @@ def compare(
         speed: In meters a second, for a request with neither matrices nor a geodesic setting.
         solver: The Pyomo solver for MIP formulations, in place of HiGHS.
         out: A CSV file. Rows are saved as they finish, and the same call again does only what is missing.
+        report: An HTML file for the tables, the plots and each instance's best plan.
         scheduler: The address of a dask.distributed scheduler. Without one, runs take turns on this machine.
         progress: Called with each new row, once it is saved.
 
@@ -58,12 +63,21 @@ def compare(
         InputError: Before any run, if an input or an argument is wrong, or `out` is another study's.
     """
     problems = read_instances(instances, customers, speed)
+    if report is not None:
+        ensure_writable(report)
+        if out is not None and Path(report).resolve() in (
+            Path(out).resolve(),
+            journal_path(Path(out)).resolve(),
+        ):
+            raise InputError(f"The report would replace the study in {report}. Give it a file of its own.")
     jobs = plan_jobs(
         problems, formulations, seeds, time_limit=time_limit, threads=threads, gap=gap, solver=solver
     )
     with open_study(jobs, out) as study:
         study.finish(scheduler, progress)
     table = study.table()
+    if report is not None:
+        study.write_report(report, problems)
     if found := contradictions(table):
         warnings.warn("\n".join(["A proof in this study is false.", *found]), RuntimeWarning, stacklevel=2)
     return table
@@ -91,6 +105,15 @@ class Study:
     def table(self) -> "pd.DataFrame":
         keys = (key_of(job.order) for job in self.jobs)
         return to_frame(self.rows[key] for key in keys if key in self.rows)
+
+    def write_report(self, path: str | os.PathLike[str], problems: Mapping[str, Problem]) -> None:
+        table, plans = self.table(), {}
+        for name in hardest(table):
+            if best := best_run(
+                [row for row in self.rows.values() if row["instance"] == name], problems[name]
+            ):
+                plans[name] = best
+        write_atomically(path, study_page(table, plans))
 
 
 @contextmanager
