@@ -1,0 +1,144 @@
+"""What the process of one job does: the library's calls, within the request's terms."""
+
+import signal
+import time
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+import psutil
+from google.rpc import code_pb2 as codes
+
+from tourproof.api.modes import conclude, prepare
+from tourproof.api.result import Result
+from tourproof.api.run import Run, settings_for
+from tourproof.formats import response_json
+from tourproof.formats.documents import load_document, parse_document
+from tourproof.formats.roads import RoadError
+from tourproof.formats.text import decode
+from tourproof.formulations import registry
+from tourproof.formulations.recipes import Choice
+from tourproof.formulations.search import Progress, Search
+from tourproof.model import Fault, InputError, Problem, TourproofError
+from tourproof.service.jobs import Allowance, Answer, Job
+from tourproof.service.messages import message_type, parse, render
+from tourproof.service.patience import Patience
+from tourproof.service.status import Refusal, invalid
+from tourproof.service.terms import Terms, search_seconds
+
+_PRELOADED = ("cpsat", "decompose", "heuristics.pyvrp_plans")
+_FIGURES = ("status", "cost", "lower_bound", "gap", "skipped_mandatory", "formulation")
+# After its limit a process is killed. A waiting caller is better served by a late plan than by none, and
+# an operation has nobody waiting.
+_GRACE_SECONDS, _GRACE_SECONDS_IN_OPERATIONS = 1.0, 30.0
+_LONGEST_ALARM = 1e8
+_NEARLY_FULL = 0.85
+
+
+def warm_up() -> None:
+    """Load what `auto` will use."""
+    for name in _PRELOADED:
+        import_module(f"tourproof.{name}")
+    registry.plugins()
+
+
+def answer(job: Job, allowance: Allowance, is_hurried: Callable[[], bool]) -> Answer:
+    """Raises a Refusal. If the time runs out regardless, SIGALRM ends the process."""
+    try:
+        return _answer(job, allowance, is_hurried)
+    except RoadError as error:
+        raise Refusal(codes.UNAVAILABLE, str(error)) from None
+    except InputError as error:
+        raise invalid(*error.faults) from None
+    except TourproofError as error:
+        raise error if isinstance(error, Refusal) else Refusal(codes.INTERNAL, str(error)) from None
+    except MemoryError:
+        raise Refusal(codes.RESOURCE_EXHAUSTED, "The machine ran out of memory.") from None
+
+
+def _answer(job: Job, allowance: Allowance, is_hurried: Callable[[], bool]) -> Answer:
+    began = time.monotonic() if job.began is None else job.began
+    _set_alarm(job, began + Terms(allows_large=True).limit(job))
+    document = _document(job)
+    terms = Terms.of(document)
+    due = began + terms.limit(job)
+    _set_alarm(job, due)
+
+    prepared = prepare(document, **job.reading)
+    if not isinstance(prepared, Problem):
+        return Answer(_written(prepared, job))
+    now = time.monotonic()
+    seconds = max(search_seconds(due - now), 1e-3)
+    run = Run(prepared, Choice.parse("auto"), settings_for(prepared, seconds, threads=allowance.threads), now)
+    watch = _Watch(run.search, terms, allowance, is_hurried)
+    result = run.solve(watch)
+
+    figures = {key: getattr(result, key) for key in _FIGURES}
+    is_proved = result.status in ("optimal", "infeasible")
+    figures["stopped_by"] = "proof" if is_proved else watch.reason or "time_limit"
+    try:
+        return Answer(_written(conclude(result), job), figures)
+    except InputError as error:
+        raise invalid(*error.faults, figures=figures) from None
+    except TourproofError:
+        raise _without_plan(result, figures) from None
+
+
+class _Watch:
+    """Stops the search before its time, for a `reason`."""
+
+    def __init__(
+        self, search: Search, terms: Terms, allowance: Allowance, is_hurried: Callable[[], bool]
+    ) -> None:
+        self._search, self._memory, self._is_hurried = search, allowance.memory, is_hurried
+        self._patience = Patience() if terms.returns_fast else None
+        self._process, self._worked = psutil.Process(), time.process_time()
+        self.reason: str | None = None
+
+    def __call__(self, now: Progress) -> None:
+        self.reason = self.reason or self._reason(now)
+        if self.reason:
+            self._search.stop()
+
+    def _reason(self, now: Progress) -> str | None:
+        if self._is_hurried():
+            return "shutdown"
+        if now.cost is None or now.skipped_mandatory is None:
+            return None
+        if self._process.memory_info().rss > _NEARLY_FULL * self._memory:
+            return "memory"
+        # Processor time, so that a busy machine gives the same plan, only later.
+        effort = min(now.seconds, time.process_time() - self._worked)
+        if self._patience and self._patience.is_spent(
+            effort, now.cost, now.skipped_mandatory, skips_are_proved=self._search.skips_are_proved
+        ):
+            return "good_plan"
+        return None
+
+
+def _set_alarm(job: Job, due: float) -> None:
+    grace = _GRACE_SECONDS_IN_OPERATIONS if job.began is None else _GRACE_SECONDS
+    signal.setitimer(signal.ITIMER_REAL, min(max(due + grace - time.monotonic(), 1e-3), _LONGEST_ALARM))
+
+
+def _document(job: Job) -> Any:
+    if job.request_format == "BINARY":
+        return load_document(parse(job.request, message_type("OptimizeToursRequest"), "BINARY"))
+    return parse_document(decode(job.request, job.source), job.source)
+
+
+def _written(response: Any, job: Job) -> bytes:
+    if job.response_format == "JSON":
+        return response_json(response).encode()
+    return render(type(response).pb(response), job.response_format)
+
+
+def _without_plan(result: Result, figures: dict[str, Any]) -> Refusal:
+    if result.status == "infeasible":
+        reason = "has no plan, even with every shipment skipped. Check the vehicles that must be used."
+        return invalid(Fault(reason, "model"), figures=figures)
+    if figures["stopped_by"] == "shutdown":
+        return Refusal(codes.UNAVAILABLE, "The server is shutting down. Send the request again.", (), figures)
+    return Refusal(
+        codes.DEADLINE_EXCEEDED, "The time ran out before there was a plan. Allow more.", (), figures
+    )
