@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from tourproof.api.build import BuiltModel, build, export
     from tourproof.api.catalogue import list_formulations
     from tourproof.api.check import CheckResult, check
+    from tourproof.api.convert import convert
     from tourproof.api.result import Result
     from tourproof.api.solve import solve
     from tourproof.formats import read
@@ -49,6 +50,7 @@ __all__ = [
     "build",
     "check",
     "compare",
+    "convert",
     "export",
     "list_formulations",
     "read",
@@ -66,6 +68,7 @@ _HOMES = {
     "build": "api.build",
     "check": "api.check",
     "compare": "analysis.study",
+    "convert": "api.convert",
     "export": "api.build",
     "list_formulations": "api.catalogue",
     "read": "formats",

@@ -1,4 +1,5 @@
 import json
+import shutil
 import signal
 import subprocess
 import sys
@@ -6,6 +7,7 @@ import sys
 import pytest
 from click.testing import CliRunner
 
+from tests.formats.samples import DATA, TABLES, request
 from tests.support.data import CASES, load_case
 from tests.support.days import scattered
 from tourproof.cli import app
@@ -13,8 +15,8 @@ from tourproof.cli import app
 KNOWN = load_case(CASES[0].with_name("time_windows-1.json"))
 
 
-def run(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+def run(*arguments, piped=None):
+    return CliRunner().invoke(app, list(map(str, arguments)), piped, catch_exceptions=False)
 
 
 @pytest.fixture
@@ -132,6 +134,47 @@ def test_ctrl_c_writes_the_best_plan(saved, tmp_path):
         summary = json.loads(process.communicate()[0])
     assert (process.returncode, summary["status"]) == (0, "feasible")
     assert json.loads(run("check", request, out, "--json").stdout)["cost"] == pytest.approx(summary["cost"])
+
+
+def test_tables_in_and_each_format_out(tmp_path):
+    tables = (TABLES / "shipments.csv", "--vehicles", shutil.copy(TABLES / "vehicles.csv", tmp_path))
+    response, visits, lines = (tmp_path / name for name in ("plan.json", "plan.csv", "plan.geojson"))
+    solved = run(
+        "solve", *tables, "--threads", 1, "--json", "--out", response, "--out", visits, "--out", lines
+    )
+    checked = run("check", *tables, response, "--json")
+    assert json.loads(checked.stdout)["cost"] == pytest.approx(json.loads(solved.stdout)["cost"])
+    assert "Café chairs" in visits.read_text(encoding="utf-8")
+    assert json.loads(lines.read_bytes())["type"] == "FeatureCollection"
+    assert "would replace the input" in run("solve", *tables, "--out", tables[2]).stderr
+    assert "Two outputs" in run("solve", *tables, "--out", visits, "--report", visits).stderr
+    assert "needs latitudes" in run("solve", DATA / "solomon.txt", "--out", lines).stderr
+
+
+def test_a_mode_that_does_not_solve_writes_its_answer(saved, tmp_path):
+    def answer(mode, **changes):
+        outcome = run("solve", saved(request(solvingMode=mode, **changes)), "--out", tmp_path / "answer.json")
+        return outcome, json.loads((tmp_path / "answer.json").read_bytes())
+
+    outcome, response = answer("VALIDATE_ONLY")
+    assert (outcome.exit_code, outcome.stdout, "routes" in response) == (0, "The request is valid.\n", False)
+    outcome, response = answer("VALIDATE_ONLY", model__vehicles__0__fixedCost=-1)
+    assert (outcome.exit_code, response["validationErrors"][0]["code"]) == (2, 4220)
+    outcome, response = answer("DETECT_SOME_INFEASIBLE_SHIPMENTS", model__vehicles=[])
+    assert (outcome.exit_code, len(response["skippedShipments"])) == (0, 2)
+    assert "NO_VEHICLE" in outcome.stdout
+
+
+def test_convert_in_a_pipe(tmp_path):
+    converted = run("convert", "-", "--customers", 2, piped=(DATA / "solomon.txt").read_bytes())
+    direct = run("solve", DATA / "solomon.txt", "--customers", 2, "--json")
+    piped = run("solve", "-", "--json", piped=converted.stdout)
+    assert json.loads(piped.stdout)["cost"] == pytest.approx(json.loads(direct.stdout)["cost"])
+    tables = (TABLES / "shipments.csv", "--vehicles", TABLES / "vehicles.csv")
+    frozen = run("convert", *tables, "--freeze", "--speed", 5, "--out", tmp_path / "request.json")
+    assert (frozen.exit_code, frozen.stdout) == (0, "")
+    assert "warning: The request has no matrix, so travel is geodesic at 5 m/s" in frozen.stderr
+    assert "durationDistanceMatrices" in json.loads((tmp_path / "request.json").read_bytes())["model"]
 
 
 def test_export_and_formulations(saved, tmp_path):

@@ -1,10 +1,16 @@
 """Small inputs of our own, and ways to alter and compare them."""
 
+import csv
+import io
 import json
 from dataclasses import replace
+from datetime import datetime, timedelta
 from pathlib import Path
 
+from openpyxl import Workbook
+
 DATA = Path(__file__).parent / "data"
+TABLES = Path(__file__).parent / "tables"
 EIGHT = 1_767_600_000
 """The sample request's global start."""
 
@@ -56,3 +62,26 @@ def contents(problem):
     """A form in which equal problems compare equal."""
     matrices = [(matrix.seconds.tolist(), matrix.meters.tolist()) for matrix in problem.travel.matrices]
     return replace(problem, travel=None), matrices
+
+
+def rows_of(path):
+    return list(csv.reader(io.StringIO(path.read_text(encoding="utf-8"))))
+
+
+def workbook():
+    """The two tables as a spreadsheet holds them: with typed cells, a title and a margin."""
+
+    def typed(name, cell):
+        if name.endswith("Duration") and cell:
+            return (datetime.min + timedelta(seconds=int(cell))).time()
+        if cell.startswith("2026"):
+            return datetime.fromisoformat(cell[:-1])
+        return float(cell) if cell.replace(".", "").isdigit() else {"FALSE": False, "": None}.get(cell, cell)
+
+    book = Workbook()
+    book.active["A1"] = "Notes for the drivers"
+    for path in (TABLES / "vehicles.csv", TABLES / "shipments.csv"):
+        sheet, (header, *body) = book.create_sheet(path.stem.title()), rows_of(path)
+        for row in (["Tuesday"], [], [None, *header], *([None, *map(typed, header, row)] for row in body)):
+            sheet.append(row)
+    return book

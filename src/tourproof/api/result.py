@@ -4,11 +4,15 @@ import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
+from warnings import warn
 
 from tourproof import formats
+from tourproof.formats import exports
+from tourproof.formats.paths import with_paths_at_hand
 from tourproof.formulations.search import Progress
-from tourproof.model import Plan, Problem, TourproofError, Verdict
+from tourproof.model import Mode, Plan, Problem, TourproofError, Verdict
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,12 +75,24 @@ class Result:
 
     @cached_property
     def response(self) -> "OptimizeToursResponse":
-        """The plan, as the Route Optimization API would give it."""
-        return formats.to_response(self.problem, self._checked)
+        """The plan, or the answer to a mode that does not solve, as the API would give it."""
+        if self.problem.mode is not Mode.SOLVE:
+            return formats.to_response(self.problem, None)
+        travel = self.problem.travel
+        is_drawn = travel.route_polylines or travel.transition_polylines
+        return formats.to_response(self._drawable if is_drawn else self.problem, self._checked, self.warnings)
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Write the response as JSON. The file is replaced in one step."""
-        formats.write_atomically(path, formats.response_json(self.response))
+        """Write the visits as .csv, a map as .geojson, or else the response as JSON, in one step."""
+        exports.check_exportable(self.problem, Path(path))
+        match Path(path).suffix.lower():
+            case ".csv":
+                text = exports.visits_csv(self.problem, self._checked)
+            case ".geojson":
+                text = exports.plan_geojson(self._drawable, self._checked)
+            case _:
+                text = formats.response_json(self.response)
+        formats.write_atomically(path, text)
 
     def summary(self) -> dict[str, Any]:
         """What `tourproof solve --json` prints."""
@@ -97,6 +113,19 @@ class Result:
         if self._verdict is None:
             raise TourproofError(f"There is no plan: the status is {self.status}.")
         return self._verdict
+
+    @cached_property
+    def _drawable(self) -> Problem:
+        """The problem with the roads of this plan. If the road server has failed since, that is a warning."""
+        problem = with_paths_at_hand(self.problem, self._checked)
+        for warning in problem.warnings[len(self.problem.warnings) :]:
+            warn(warning, stacklevel=4)
+        return problem
+
+    def _repr_html_(self) -> str:
+        from tourproof.report.notebook import notebook_html
+
+        return notebook_html(self)
 
     def __repr__(self) -> str:
         figures = ""

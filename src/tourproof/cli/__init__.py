@@ -8,15 +8,18 @@ import sys
 # Not typer: its start-up takes longer than many a proof.
 import click
 
+from tourproof.cli.batch import batch
 from tourproof.cli.check import check
 from tourproof.cli.compare import compare
+from tourproof.cli.convert import convert
 from tourproof.cli.export import export
 from tourproof.cli.formulations import formulations
+from tourproof.cli.serve import serve
 from tourproof.cli.solve import solve
 
 
 @click.group(
-    commands=[solve, check, compare, export, formulations],
+    commands=[solve, check, compare, convert, export, formulations, batch, serve],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(package_name="tourproof", message="tourproof %(version)s")

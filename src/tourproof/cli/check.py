@@ -1,6 +1,7 @@
 """`tourproof check`."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -19,20 +20,21 @@ from tourproof.cli.output import (
     say,
 )
 
+if TYPE_CHECKING:
+    from tourproof.formats.options import Reading
+
 
 @click.command()
 @click.argument("request", type=arg.PATH)
 @click.argument("response", type=arg.PATH, required=False)
 @click.option("--travel", metavar="recorded", help="Take travel from the response's own transitions.")
-@arg.customers
-@arg.speed
+@arg.reading
 @arg.as_json
 def check(
     request: Path,
     response: Path | None,
     travel: str | None,
-    customers: int | None,
-    speed: float,
+    reading: "Reading",
     as_json: bool,
 ) -> None:
     """Validate a request, and check and cost a plan.
@@ -40,7 +42,7 @@ def check(
     The plan in RESPONSE may come from any source, and is held against every rule of the request.
     """
     with reporting_errors(as_json):
-        found = tourproof.check(request, response, travel=travel, speed=speed, customers=customers)
+        found = tourproof.check(request, response, travel=travel, **reading)
     print_warnings(found.warnings)
     for fault in found.errors:
         say(f"error: {fault}" + (f" [{fault.code} {fault.name}]" if fault.code else ""), error=True)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from tourproof.analysis.layout import Column
     from tourproof.analysis.rows import Row
     from tourproof.analysis.study import Study
+    from tourproof.formats.options import Reading
 
 CONTRADICTED = 1
 _WIDTH, _BETWEEN_COLUMNS, _NARROWEST_NAME = 100, 3, 12
@@ -39,8 +40,7 @@ _DISPENSABLE = ("nodes", "root_bound", "lp_bound")
 @click.option("--threads", default=1, metavar="N", help="For each run. Default: 1.")
 @arg.gap
 @arg.solver
-@arg.customers
-@arg.speed
+@arg.reading
 @click.option(
     "--out", type=arg.PATH, metavar="CSV", help="Save each row here. The same command again resumes."
 )
@@ -52,6 +52,9 @@ _DISPENSABLE = ("nodes", "root_bound", "lp_bound")
 @click.option(
     "--plot-bounds", type=arg.PATH, metavar="FILE", help="Draw costs and bounds over time, likewise."
 )
+@click.option(
+    "--report", type=arg.PATH, metavar="HTML", help="Write a page with the tables, plots and best plans."
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Spread the runs over this dask.distributed cluster.")
 @arg.as_json
 def compare(
@@ -62,13 +65,13 @@ def compare(
     threads: int,
     gap: float,
     solver: str | None,
-    customers: int | None,
-    speed: float,
+    reading: "Reading",
     out: Path | None,
     markdown: Path | None,
     latex: Path | None,
     plot_profile: Path | None,
     plot_bounds: Path | None,
+    report: Path | None,
     scheduler: str | None,
     as_json: bool,
 ) -> None:
@@ -84,17 +87,19 @@ def compare(
         from tourproof.analysis.rows import records
         from tourproof.analysis.study import open_study
 
-        writers = [
+        writers: list[tuple[Path | None, Callable[[pd.DataFrame, Path], None]]] = [
             (markdown, outputs.write_markdown),
             (latex, outputs.write_latex),
             (plot_profile, outputs.write_profile),
             (plot_bounds, outputs.write_bounds),
+            (report, lambda _, path: study.write_report(path, problems)),
         ]
         for picture in filter(None, (plot_profile, plot_bounds)):
             outputs.check_picture(picture)
         _check_outputs(out, [path for path, _ in writers if path], files_of(inputs))
+        problems = read_instances(inputs, reading)
         jobs = plan_jobs(
-            read_instances(inputs, customers, speed),
+            problems,
             ",".join(formulations),
             _seeds(seeds),
             time_limit=time_limit,
@@ -135,15 +140,11 @@ def _seeds(text: str) -> list[int]:
 
 def _check_outputs(out: Path | None, others: list[Path], inputs: list[Path]) -> None:
     from tourproof.analysis.journal import journal_path
-    from tourproof.model import InputError
 
     paths = [out, *others] if out else others
     for path in paths:
         arg.check_output(path, *inputs)
-    targets = [path.resolve() for path in (*paths, *([journal_path(out)] if out else []))]
-    for target in targets:
-        if targets.count(target) > 1:
-            raise InputError(f"Two outputs would be written to {target}. Give each a file of its own.")
+    arg.check_distinct([*paths, journal_path(out)] if out else paths)
 
 
 def _finish(study: "Study", scheduler: str | None, out: Path | None, as_json: bool) -> None:

@@ -1,12 +1,16 @@
 """`tourproof export`."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 import tourproof
 from tourproof.cli import options as arg
 from tourproof.cli.output import print_warnings, reporting_errors, say
+
+if TYPE_CHECKING:
+    from tourproof.formats.options import Reading
 
 
 @click.command()
@@ -22,8 +26,7 @@ from tourproof.cli.output import print_warnings, reporting_errors, say
 @arg.components
 @arg.switches
 @click.option("--time-limit", type=float, metavar="S", help="For finding how many shipments must be skipped.")
-@arg.customers
-@arg.speed
+@arg.reading
 def export(
     source: Path,
     formulation: str,
@@ -31,12 +34,11 @@ def export(
     components: tuple[str, ...],
     switches: tuple[str, ...],
     time_limit: float | None,
-    customers: int | None,
-    speed: float,
+    reading: "Reading",
 ) -> None:
     """Write a formulation's model for another solver."""
     with reporting_errors():
-        problem = tourproof.read(source, customers=customers, speed=speed)
+        problem = tourproof.read(source, **reading)
         arg.check_output(out, source)
         print_warnings(problem.warnings)
         tourproof.export(

@@ -1,7 +1,9 @@
 """The arguments that several commands share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import wraps
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -9,13 +11,6 @@ import click
 PATH = click.Path(path_type=Path, readable=False)
 
 source = click.argument("source", metavar="INPUT", type=PATH)
-customers = click.option("--customers", type=int, metavar="N", help="Keep a benchmark's first N customers.")
-speed = click.option(
-    "--speed",
-    default=10.0,
-    metavar="M/S",
-    help="For a request with no matrices and no geodesic setting. Default: 10.",
-)
 components = click.option(
     "--component",
     "components",
@@ -37,6 +32,59 @@ gap = click.option("--gap", default=0.0, metavar="G", help="Stop at this relativ
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else.")
 
 
+Command = Callable[..., None]
+
+_TRAVEL: dict[str, dict[str, Any]] = {
+    "speed": {
+        "type": float,
+        "metavar": "M/S",
+        "help": "For a request with no matrices and no geodesic setting. Default: 10.",
+    },
+    "osrm": {
+        "multiple": True,
+        "metavar": "[MODE=]URL",
+        "help": "Take such a request's travel from an OSRM server. MODE is driving or walking.",
+    },
+}
+_TABLES: dict[str, dict[str, Any]] = {
+    "vehicles": {
+        "type": PATH,
+        "metavar": "TABLE",
+        "help": "The vehicles, where INPUT is a table of shipments.",
+    },
+    "durations": {"type": PATH, "metavar": "TABLE", "help": "The seconds between the tables' places."},
+    "distances": {"type": PATH, "metavar": "TABLE", "help": "The meters between them."},
+}
+_FILES: dict[str, dict[str, Any]] = {
+    "timezone": {
+        "metavar": "NAME",
+        "help": "For the tables' times that have no zone, such as Europe/Dublin.",
+    },
+    "customers": {"type": int, "metavar": "N", "help": "Keep a benchmark's first N customers."},
+    "encoding": {"metavar": "NAME", "help": "For files that are not in Unicode, such as cp1252."},
+}
+
+
+def _as_reading(options: dict[str, dict[str, Any]]) -> Callable[[Command], Command]:
+    """Adds the options to a command, which gets those that are given as `reading`, for `tourproof.read`."""
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def gathered(**arguments: Any) -> None:
+            given = {name: value for name in options if (value := arguments.pop(name)) not in (None, ())}
+            command(**arguments, reading=given)
+
+        for name, settings in reversed(options.items()):
+            click.option(f"--{name}", **settings)(gathered)
+        return gathered
+
+    return decorate
+
+
+reading = _as_reading(_TRAVEL | _TABLES | _FILES)
+travel = _as_reading(_TRAVEL)
+
+
 def spelled_out(formulation: str, *settings: Sequence[str]) -> str:
     """The formulation with its settings, as the library takes them in one name."""
     return ":".join([formulation, *(each for group in settings for each in group)])
@@ -48,5 +96,16 @@ def check_output(out: Path, *inputs: Path) -> None:
     from tourproof.model import InputError
 
     ensure_writable(out)
+    given = click.get_current_context().params
+    inputs += tuple(given[name] for name in _TABLES if given.get(name))
     if out.is_file() and any(each.is_file() and out.samefile(each) for each in inputs):
         raise InputError(f"Writing {out} would replace the input. Name another file.")
+
+
+def check_distinct(outputs: Sequence[Path]) -> None:
+    from tourproof.model import InputError
+
+    targets = [path.resolve() for path in outputs]
+    for target in targets:
+        if targets.count(target) > 1:
+            raise InputError(f"Two outputs would be written to {target}. Give each a file of its own.")

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -29,9 +30,18 @@ def print_json(document: Mapping[str, Any]) -> None:
     print(json.dumps(document, indent=2))
 
 
-def print_warnings(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        say(f"warning: {warning}", error=True)
+def print_warnings(notes: Iterable[str]) -> None:
+    for note in notes:
+        say(f"warning: {note}", error=True)
+
+
+@contextmanager
+def printing_warnings() -> Iterator[None]:
+    """Prints what the library says with `warnings.warn` as any other warning."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield
+    print_warnings(str(each.message) for each in caught)
 
 
 def number(value: float | None) -> str:

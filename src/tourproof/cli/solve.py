@@ -4,12 +4,17 @@ import sys
 import time
 from contextlib import closing, redirect_stdout
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from tourproof.cli import options as arg
-from tourproof.cli.output import NO_PLAN, print_json, print_warnings, reporting_errors
+from tourproof.cli.output import NO_PLAN, print_json, print_warnings, printing_warnings, reporting_errors
 from tourproof.cli.progress import ProgressLine
+
+if TYPE_CHECKING:
+    from tourproof.formats.options import Reading
+    from tourproof.model import Problem
 
 
 @click.command()
@@ -26,12 +31,24 @@ from tourproof.cli.progress import ProgressLine
 @click.option(
     "--seed", default=0, metavar="N", help="With one thread, a seed repeats a finished run exactly."
 )
-@click.option("--out", type=arg.PATH, metavar="RESPONSE", help="Write the response here, as JSON.")
+@click.option(
+    "--out",
+    "outs",
+    type=arg.PATH,
+    multiple=True,
+    metavar="FILE",
+    help="Write the response as JSON, the visits as .csv or a map as .geojson. May be repeated.",
+)
+@click.option(
+    "--report",
+    type=arg.PATH,
+    metavar="HTML",
+    help="Write a page with the plan and its proof, which works offline.",
+)
 @arg.components
 @arg.switches
 @arg.solver
-@arg.customers
-@arg.speed
+@arg.reading
 @arg.as_json
 def solve(
     source: Path,
@@ -40,29 +57,33 @@ def solve(
     gap: float,
     threads: int | None,
     seed: int,
-    out: Path | None,
+    outs: tuple[Path, ...],
+    report: Path | None,
     components: tuple[str, ...],
     switches: tuple[str, ...],
     solver: str | None,
-    customers: int | None,
-    speed: float,
+    reading: "Reading",
     as_json: bool,
 ) -> None:
     """Find the best plan, and prove how good it is.
 
-    INPUT is a request, or a Solomon, VRPLIB, Li & Lim or Cordeau file. At the time limit, or on Ctrl-C, you
-    get the best plan and bound so far.
+    INPUT is a request, a table of shipments, or a Solomon, VRPLIB, Li & Lim or Cordeau file; - is standard
+    input. At the time limit, or on Ctrl-C, you get the best plan and bound so far.
     """
     began = time.monotonic()
     with reporting_errors(as_json):
         from tourproof.api.run import Run, settings_for
-        from tourproof.cli.summary import print_summary
-        from tourproof.formats import read
+        from tourproof.cli.summary import print_answer, print_summary
+        from tourproof.formats.exports import check_exportable
         from tourproof.formulations.recipes import Choice
+        from tourproof.model import Mode
 
-        problem = read(source, customers=customers, speed=speed)
-        if out is not None:
+        arg.check_distinct(outputs := [*outs, *filter(None, [report])])
+        for out in outputs:
             arg.check_output(out, source)
+        problem = _read(source, reading, outs)
+        for out in outs:
+            check_exportable(problem, out)
         settings = settings_for(problem, time_limit, gap, threads, seed, solver)
         run = Run(problem, Choice.parse(arg.spelled_out(formulation, components, switches)), settings, began)
         print_warnings(problem.warnings)
@@ -70,12 +91,45 @@ def solve(
         with closing(ProgressLine()) as progress, redirect_stdout(sys.stderr):
             result = run.solve(progress)
         print_warnings(result.warnings[len(problem.warnings) :])
-        # The file comes first: it must not be lost to a closed pipe.
-        if out is not None and result.plan is not None:
-            result.write(out)
+        is_solved = problem.mode is Mode.SOLVE
+        # The files come first: they must not be lost to a closed pipe.
+        with printing_warnings():
+            for out in () if is_solved and result.plan is None else outs:
+                result.write(out)
+            if report is not None:
+                from tourproof.analysis import write_report
+
+                write_report(result, report)
+        if not is_solved:
+            _raise_rejections(problem)
         if as_json:
             print_json(result.summary())
         else:
-            print_summary(result)
-    if result.plan is None:
+            (print_summary if is_solved else print_answer)(result)
+    if is_solved and result.plan is None:
         raise SystemExit(NO_PLAN)
+
+
+def _read(source: Path, reading: "Reading", outs: tuple[Path, ...]) -> "Problem":
+    """A request that asks only to be validated gets its faults as a response too."""
+    from tourproof import formats
+    from tourproof.formats.response import rejection
+    from tourproof.model.errors import RequestError
+
+    try:
+        return formats.read(source, **reading)
+    except RequestError as error:
+        for out in outs if error.validate_only else ():
+            if out.suffix.lower() not in (".csv", ".geojson"):
+                formats.write_atomically(out, formats.response_json(rejection(error)))
+        raise
+
+
+def _raise_rejections(problem: "Problem") -> None:
+    """Where the response lists errors, the exit status says so as well."""
+    from tourproof.model import InputError, Mode
+    from tourproof.validate.acceptance import rejections
+
+    error = InputError(*problem.refusals, *rejections(problem))
+    if error.faults and problem.mode is not Mode.REFRESH:
+        raise error

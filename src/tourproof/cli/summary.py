@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 from tourproof.api.result import Result
 from tourproof.cli.output import heading, number, print_costs, print_pairs, say
-from tourproof.model import Problem, Route, Stop
+from tourproof.model import Mode, Problem, Route, Stop
 
 _MEANINGS = {
     "optimal": "optimal",
@@ -52,6 +52,20 @@ def print_summary(result: Result) -> None:
         shipment = problem.shipments[index]
         why = "mandatory" if shipment.penalty is None else f"penalty {number(shipment.penalty)}"
         say(f"  {shipment.label or f'shipment {index}'} ({'ignored' if shipment.ignore else why})")
+
+
+def print_answer(result: Result) -> None:
+    """For a request whose mode is not to solve."""
+    problem, response = result.problem, result.response
+    if problem.mode is Mode.REFRESH:
+        say(f"Routes refreshed: {len(problem.routes_to_refresh)}.")
+        return
+    say("The request is valid.")
+    if problem.mode is Mode.DETECT:
+        say(f"Shipments found infeasible: {len(response.skipped_shipments)}.")
+    for shipment in response.skipped_shipments:
+        reasons = ", ".join(dict.fromkeys(reason.code.name for reason in shipment.reasons))
+        say(f"  {shipment.label or f'shipment {shipment.index}'}: {reasons}")
 
 
 def _short(problem: Problem, stop: Stop) -> str:

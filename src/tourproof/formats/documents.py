@@ -1,11 +1,12 @@
 """Brings a path, a dict or a protobuf message to one form: the JSON document."""
 
 import os
+import re
 from collections.abc import Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from tourproof.formats.text import parse_json, read_text
+from tourproof.formats.text import name_of, parse_json, read_text
+from tourproof.formats.textproto import is_text_format, parse_text_format
 from tourproof.model import InputError
 
 if TYPE_CHECKING:
@@ -16,9 +17,20 @@ Source: TypeAlias = (
 )
 
 
-def load_document(source: Source) -> Any:
+_JSON = re.compile(r"\s*+(?:[{\[]|/[/*])")
+
+
+def is_document(text: str) -> bool:
+    return bool(_JSON.match(text)) or is_text_format(text)
+
+
+def parse_document(text: str, name: str) -> Any:
+    return parse_text_format(text, name) if is_text_format(text) else parse_json(text, name)
+
+
+def load_document(source: Source, encoding: str | None = None) -> Any:
     if isinstance(source, str | os.PathLike):
-        return parse_json(read_text(Path(source)), Path(source))
+        return parse_document(read_text(source, encoding), name_of(source))
     if isinstance(source, Mapping):
         return source
     # Google's classes wrap a protobuf message, and the bare one is welcome too.

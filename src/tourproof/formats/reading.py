@@ -1,36 +1,44 @@
-"""Reads any input, recognising its format from its content."""
+"""From any input to a Problem."""
 
-import os
-from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
+from dataclasses import replace
+from typing import Unpack
 
-from tourproof.formats.benchmarks import parse_benchmark
 from tourproof.formats.documents import Source, load_document
+from tourproof.formats.inputs import Input, Opened, open_input
+from tourproof.formats.options import Reading
 from tourproof.formats.plans import parse_plan
 from tourproof.formats.recorded import parse_recorded
 from tourproof.formats.request import parse_request
-from tourproof.formats.text import parse_json, read_text
 from tourproof.model import InputError, Plan, Problem
 
 
-def read(source: Source, *, customers: int | None = None, speed: float = 10.0) -> Problem:
-    """The problem in a request (a path, a dict or a message) or in a benchmark file.
+def read(source: Input, **reading: Unpack[Reading]) -> Problem:
+    """The problem in a request, a benchmark file or tables. Any bad input raises InputError.
 
-    `customers` keeps a benchmark's first customers, or its first pairs. `speed`, in meters a second, is for
-    a request that has neither matrices nor a geodesic setting. Any bad input raises InputError.
+    Args:
+        source: A path, or "-" for standard input; a request as a dict or a message; a DataFrame of shipments.
+        customers: Keep a benchmark's first customers, or its first pairs.
+        speed: In meters a second, for a request with neither matrices nor a geodesic setting. Default: 10.
+        osrm: The URL of an OSRM server for such a request, or a dict of URLs for "driving" and "walking".
+        vehicles: The table of vehicles, as a path or a DataFrame, where `source` is a table of shipments.
+        durations: A table of the seconds between the places that those two name.
+        distances: A table of the meters between them.
+        timezone: For the tables' times that have no zone, such as "Europe/Dublin".
+        encoding: For files that are not in Unicode, such as "cp1252".
     """
-    content = _open(source, customers)
-    return content if isinstance(content, Problem) else parse_request(content, speed=speed)
+    return problem_in(open_input(source, reading), reading)
+
+
+def problem_in(content: Opened | Problem, reading: Reading) -> Problem:
+    if isinstance(content, Problem):
+        return content
+    with content.locating_faults():
+        problem = parse_request(content.document, speed=reading.get("speed", 10.0), osrm=reading.get("osrm"))
+    return replace(problem, warnings=(*content.warnings, *problem.warnings))
 
 
 def read_pair(
-    request_source: Source,
-    response_source: Source,
-    *,
-    travel: str | None = None,
-    speed: float = 10.0,
-    customers: int | None = None,
+    request_source: Input, response_source: Source, *, travel: str | None = None, **reading: Unpack[Reading]
 ) -> tuple[Problem, Plan]:
     """A problem and the plan in a response to it.
 
@@ -39,30 +47,13 @@ def read_pair(
     """
     if travel not in (None, "recorded"):
         raise InputError(f"Unknown travel {travel!r}. Use 'recorded', or leave it out for the request's own.")
-    content = _open(request_source, customers)
+    if travel and reading.get("osrm"):
+        raise InputError("Travel is either recorded or from OSRM. Leave one of the two options out.")
+    content = open_input(request_source, reading)
     if travel is None:
-        problem = content if isinstance(content, Problem) else parse_request(content, speed=speed)
-        return problem, parse_plan(load_document(response_source), problem)
+        problem = problem_in(content, reading)
+        return problem, parse_plan(load_document(response_source, reading.get("encoding")), problem)
     if isinstance(content, Problem):
         raise InputError("A benchmark file has its own distances. Check it without recorded travel.")
-    return parse_recorded(content, load_document(response_source))
-
-
-def _open(source: Source, customers: int | None) -> Any:
-    """A benchmark's Problem, or a request's document."""
-    if isinstance(source, str | os.PathLike):
-        path = Path(source)
-        text = read_text(path)
-        if not text.lstrip().startswith(("{", "[")):
-            return parse_benchmark(text, path, customers)
-        document = parse_json(text, path)
-    else:
-        document = load_document(source)
-    if customers is not None:
-        raise InputError("Only a benchmark file can be cut to its first customers. Leave that option out.")
-    if isinstance(document, Mapping) and "model" not in document:
-        if "request" in document:  # A test case, which keeps its optimum beside the request.
-            return document["request"]
-        if "shipments" in document or "vehicles" in document:
-            return {"model": document}
-    return document
+    with content.locating_faults():
+        return parse_recorded(content.document, load_document(response_source, reading.get("encoding")))

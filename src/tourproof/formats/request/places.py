@@ -1,16 +1,24 @@
 """Numbers the places of a request, and finds the travel between them. Each source of travel is a class."""
 
+import math
+from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
 
 from tourproof.formats.geometry import great_circle
-from tourproof.model import Matrix, Travel
+from tourproof.formats.roads import Addresses, RoadNetwork, Server, Waypoint, servers_at
+from tourproof.model import InputError, Matrix, Travel
 from tourproof.validate.request import Message, Report
+from tourproof.validate.request.report import global_span
 
 
 class Places(Protocol):
+    warnings: list[str]
+    """What the user should know about the travel. It is complete once `travel` has been called."""
+
     def of_visit(self, visit: Message) -> tuple[int, int]:
         """Its arrival and departure places."""
 
@@ -21,10 +29,37 @@ class Places(Protocol):
         """The travel between all the places named so far."""
 
 
+def places_for(request: Message, speed: float = 10.0, osrm: Addresses | None = None) -> Places:
+    """The request's own matrices or geodesic setting; failing those, roads; else great circles at `speed`."""
+    if not 0.01 <= speed <= 1e6:
+        raise InputError(f"The speed is {speed}. Give meters a second, from 0.01 to a million.")
+    servers = servers_at(osrm or ())
+    places: Places
+    if request.model.duration_distance_matrices:
+        places, own = TaggedPlaces(request.model), "has matrices"
+    elif request.use_geodesic_distances:
+        places, own = (
+            GeodesicPlaces(request, request.geodesic_meters_per_second),
+            "sets use_geodesic_distances",
+        )
+    elif servers:
+        return OsrmPlaces(request, servers)
+    else:
+        places = GeodesicPlaces(request, speed)
+        places.warnings.append(
+            f"The request has no matrix, so travel is geodesic at {speed:g} m/s: "
+            "costs and proofs are about those distances, not about roads."
+        )
+    if servers:
+        places.warnings.append(f"The OSRM server is not used, since the request {own}.")
+    return places
+
+
 class TaggedPlaces:
     """The rows and columns of the request's own matrices."""
 
     def __init__(self, model: Message) -> None:
+        self.warnings: list[str] = []
         self._matrices = model.duration_distance_matrices
         self._rows = {tag: row for row, tag in enumerate(model.duration_distance_matrix_src_tags)}
         self._columns = {tag: column for column, tag in enumerate(model.duration_distance_matrix_dst_tags)}
@@ -56,12 +91,14 @@ def _find(tags: Iterable[str], indices: Mapping[str, int]) -> int | None:
     return next((indices[tag] for tag in tags if tag in indices), None)
 
 
-class GeodesicPlaces:
-    """Distinct coordinates, joined by great circles."""
+class _MapPlaces(ABC):
+    """Distinct coordinates."""
 
-    def __init__(self, speed: float) -> None:
-        self._speed = speed
-        self._points: dict[tuple[float, float], int] = {}
+    def __init__(self, request: Message) -> None:
+        self.warnings: list[str] = []
+        self._request = request
+        self._places: dict[Waypoint, int] = {}
+        self._names: list[str] = []
         self._report = Report()
 
     def of_visit(self, visit: Message) -> tuple[int, int]:
@@ -72,14 +109,15 @@ class GeodesicPlaces:
         return arrival, arrival if departure is None else departure
 
     def of_vehicle(self, vehicle: Message) -> tuple[int | None, int | None, int]:
-        return self._place(vehicle, "start"), self._place(vehicle, "end"), 0
+        return self._place(vehicle, "start"), self._place(vehicle, "end"), self._matrix_of(vehicle)
 
     def travel(self) -> Travel:
         self._report.conclude()
-        points = tuple(self._points)
-        meters = great_circle(points)
-        seconds = np.floor(meters / self._speed + 0.5).astype(np.int64)
-        return Travel((Matrix(seconds, meters),), f"geodesic at {self._speed:g} m/s", points)
+        return replace(
+            self._measure(),
+            route_polylines=self._request.populate_polylines,
+            transition_polylines=self._request.populate_transition_polylines,
+        )
 
     def _place(self, owner: Message, end: str) -> int | None:
         waypoint = getattr(owner, f"{end}_waypoint")
@@ -91,14 +129,72 @@ class GeodesicPlaces:
                 "longitude or a matrix, or check a response with `--travel recorded`.",
             )
             return 0
-        point = _point(owner, end)
-        return None if point is None else self._points.setdefault(point, len(self._points))
+        if (point := _point(owner, end)) is None:
+            return None
+        place = self._places.setdefault(Waypoint(*point, *self._approach(waypoint)), len(self._places))
+        if place == len(self._names):
+            self._names.append(f"the {end} of {owner.path}")
+        return place
+
+    def _approach(self, waypoint: Message) -> tuple[int | None, bool]:
+        return None, False
+
+    def _matrix_of(self, vehicle: Message) -> int:
+        return 0
+
+    @abstractmethod
+    def _measure(self) -> Travel: ...
+
+
+class GeodesicPlaces(_MapPlaces):
+    """Coordinates joined by great circles."""
+
+    def __init__(self, request: Message, speed: float) -> None:
+        super().__init__(request)
+        self._speed = speed
+
+    def _measure(self) -> Travel:
+        points = tuple((each.latitude, each.longitude) for each in self._places)
+        meters = great_circle(points)
+        seconds = np.floor(meters / self._speed + 0.5).astype(np.int64)
+        return Travel((Matrix(seconds, meters),), f"geodesic at {self._speed:g} m/s", points)
+
+
+class OsrmPlaces(_MapPlaces):
+    """Coordinates with their heading and side of the road, and a matrix for each travel mode."""
+
+    def __init__(self, request: Message, servers: Mapping[str, Server]) -> None:
+        super().__init__(request)
+        self._servers = servers
+        self._modes: dict[str, int] = {}
+
+    def _approach(self, waypoint: Message) -> tuple[int | None, bool]:
+        return waypoint.location.heading, waypoint.side_of_road
+
+    def _matrix_of(self, vehicle: Message) -> int:
+        mode = "walking" if vehicle.travel_mode == "WALKING" else "driving"
+        if mode not in self._servers and mode not in self._modes:
+            remedy = f"Add `--osrm {mode}=URL`."
+            self._report.add(0, vehicle.at("travel_mode"), f"there is no OSRM server for {mode}. {remedy}")
+        return self._modes.setdefault(mode, len(self._modes))
+
+    def _measure(self) -> Travel:
+        model = self._request.model
+        start, end = global_span(model)
+        quickest = min([1.0, *(vehicle.travel_duration_multiple or 1.0 for vehicle in model.vehicles)])
+        servers = [self._servers[mode] for mode in self._modes] or [*self._servers.values()][:1]
+        network = RoadNetwork(tuple(servers), tuple(self._places))
+        # A trip without a road outlasts the whole horizon, even for the quickest vehicle.
+        travel, doubts = network.travel(self._names, never=math.ceil((end - start + 1) / quickest))
+        self.warnings += doubts
+        return travel
 
 
 class RoadPlaces:
     """Places and kinds of vehicle as a road network tells them apart. The travel comes from elsewhere."""
 
     def __init__(self) -> None:
+        self.warnings: list[str] = []
         self._places: dict[Hashable, int] = {}
         self._profiles: dict[Hashable, int] = {}
 

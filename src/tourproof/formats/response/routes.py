@@ -1,9 +1,12 @@
 """One ShipmentRoute."""
 
 import math
+from collections.abc import Sequence
 
+from tourproof.formats.paths import joined, transition_paths
 from tourproof.formats.response.metrics import Fields, Totals, aggregated_metrics, amounts, fullness, seconds
 from tourproof.model import Call, Itinerary, Problem, Transition
+from tourproof.model.travel import Point
 
 
 def route_fields(problem: Problem, index: int, itinerary: Itinerary | None) -> Fields:
@@ -13,7 +16,7 @@ def route_fields(problem: Problem, index: int, itinerary: Itinerary | None) -> F
     if itinerary is None:
         return identity
     route, totals = itinerary.route, Totals.of(itinerary)
-    return identity | {
+    fields: Fields = identity | {
         "vehicle_start_time": seconds(route.start_time),
         "vehicle_end_time": seconds(route.end_time),
         "visits": [_visit(problem, call) for call in itinerary.calls],
@@ -29,6 +32,20 @@ def route_fields(problem: Problem, index: int, itinerary: Itinerary | None) -> F
         "route_costs": dict(itinerary.costs),
         "route_total_cost": math.fsum(itinerary.costs.values()),
     }
+    if problem.travel.route_polylines or problem.travel.transition_polylines:
+        paths = transition_paths(problem, itinerary)
+        if problem.travel.route_polylines:
+            fields["route_polyline"] = _polyline(joined(paths))
+        if problem.travel.transition_polylines:
+            for transition, path in zip(fields["transitions"], paths, strict=True):
+                transition["route_polyline"] = _polyline(path)
+    return fields
+
+
+def _polyline(points: Sequence[Point]) -> Fields:
+    import polyline
+
+    return {"points": polyline.encode(list(points)) if points else ""}
 
 
 def _visit(problem: Problem, call: Call) -> Fields:

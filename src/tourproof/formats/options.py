@@ -1,0 +1,24 @@
+"""How an input is to be read."""
+
+import os
+from typing import TYPE_CHECKING, TypeAlias, TypedDict
+
+from tourproof.formats.roads import Addresses
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+TableSource: TypeAlias = "str | os.PathLike[str] | DataFrame"
+
+
+class Reading(TypedDict, total=False):
+    """The keyword arguments of `read`, for the functions that pass them on."""
+
+    customers: int | None
+    speed: float
+    osrm: Addresses | None
+    vehicles: "TableSource | None"
+    durations: "TableSource | None"
+    distances: "TableSource | None"
+    timezone: str | None
+    encoding: str | None
