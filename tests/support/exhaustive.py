@@ -7,6 +7,7 @@ import math
 from functools import cache
 from itertools import product
 
+from tests.support.exhaustive_injected import allows_owners, allows_tour, with_fixed_times
 from tests.support.exhaustive_timing import best_timing
 from tests.support.exhaustive_tours import tours
 from tourproof.model import Plan, Problem
@@ -25,7 +26,7 @@ def optimum(problem: Problem) -> tuple[int, float] | None:
 
 
 def optimal_plan(problem: Problem) -> Plan | None:
-    search = _Search(problem)
+    search = _Search(with_fixed_times(problem))
     for skipped, assignments in sorted(_assignments(problem).items()):
         for penalties, jobs in sorted(assignments, key=search.bound):
             search.extend(penalties, jobs, ())
@@ -49,6 +50,8 @@ def _assignments(problem):
     for owners in product(*choices):
         if not problem.min_active_vehicles <= len(set(owners) - {None}) <= most:
             continue
+        if not allows_owners(problem, owners):
+            continue
         left = [each for each, owner in zip(problem.shipments, owners, strict=True) if owner is None]
         penalties = sum(each.penalty or 0.0 for each in left if not each.ignore)
         jobs = [
@@ -71,8 +74,12 @@ class _Search:
         self.problem = problem
         self.cost = math.inf
         self.plan = None
-        self.tours = cache(lambda job: sorted(tours(problem, *job), key=lambda tour: tour.bound))
+        self.tours = cache(self.allowed_tours)
         self.alone = cache(lambda tour: best_timing(problem, [tour], global_rate=0.0))
+
+    def allowed_tours(self, job):
+        allowed = (tour for tour in tours(self.problem, *job) if allows_tour(self.problem, tour))
+        return sorted(allowed, key=lambda tour: tour.bound)
 
     def bound(self, assignment):
         penalties, jobs = assignment

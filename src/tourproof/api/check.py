@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, Unpack
 
 from tourproof.api.result import Result
 from tourproof.formats import Source, parse_plan, read, read_pair
 from tourproof.formats.documents import load_document
+from tourproof.formats.options import Reading
 from tourproof.formulations import registry
 from tourproof.model import Fault, InputError, Plan, Problem, Violation
 from tourproof.validate import check_plan
+from tourproof.validate.acceptance import is_rejection, rejections
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,22 +43,25 @@ def check(
     response: "Plan | Result | Source | None" = None,
     *,
     travel: str | None = None,
-    speed: float = 10.0,
-    customers: int | None = None,
+    **reading: Unpack[Reading],
 ) -> CheckResult:
     """Validate a request and, given a plan from any source, check it against every rule and cost it.
 
     Bad input raises nothing here: it comes back in `errors`. With `travel="recorded"`, the travel is that of
-    the response's own transitions. `speed` and `customers` are those of `read`.
+    the response's own transitions. The other options are those of `read`.
+
+    Without a plan, all that the API would reject is an error. Beside one, what has a clear meaning is only a
+    warning, as it is for `solve`.
     """
     try:
-        problem, plan = _read(request, response, travel, speed, customers)
+        problem, plan = _read(request, response, travel, reading)
         rules = [family.check for family in registry.families_of(problem) if family.check]
     except InputError as error:
         return CheckResult(errors=error.faults)
     warnings = (*problem.warnings, *problem.refusals)
     if plan is None:
-        return CheckResult(warnings=warnings)
+        plain = tuple(each for each in warnings if not is_rejection(each))
+        return CheckResult(errors=tuple(rejections(problem)), warnings=plain)
     verdict = check_plan(problem, plan, rules)
     return CheckResult(
         warnings=(*warnings, *verdict.warnings),
@@ -72,18 +77,17 @@ def _read(
     request: "Problem | Source",
     response: "Plan | Result | Source | None",
     travel: str | None,
-    speed: float,
-    customers: int | None,
+    reading: Reading,
 ) -> tuple[Problem, Plan | None]:
     if isinstance(response, Result):
         if response.plan is None:
             raise InputError(f"The result has no plan to check: its status is {response.status}.")
         response = response.plan
     if not isinstance(request, Problem) and response is not None and not isinstance(response, Plan):
-        return read_pair(request, response, travel=travel, speed=speed, customers=customers)
+        return read_pair(request, response, travel=travel, **reading)
     if travel is not None:
         raise InputError("Recorded travel needs the request and the response themselves. Give both.")
-    problem = request if isinstance(request, Problem) else read(request, customers=customers, speed=speed)
+    problem = request if isinstance(request, Problem) else read(request, **reading)
     if response is None or isinstance(response, Plan):
         return problem, response
-    return problem, parse_plan(load_document(response), problem)
+    return problem, parse_plan(load_document(response, reading.get("encoding")), problem)

@@ -1,6 +1,8 @@
 """The errors that tourproof raises on purpose."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 
 class TourproofError(Exception):
@@ -18,9 +20,45 @@ class Fault:
     code: int = 0
     """The API's validation code, with its `name`; 0 where it has none."""
     name: str = "UNSPECIFIED"
+    value: str = ""
+    """The offending values, as they were written."""
+    related: tuple[str, ...] = ()
+    """The other fields that it is about."""
 
     def __str__(self) -> str:
         return f"{self.field}: {self.message}" if self.field else self.message
+
+
+class Notice(str):
+    """A warning that can be told as the API tells one: with a code and the fields that it is about."""
+
+    fault: Fault
+    is_rejected: bool = False
+    """Whether the API takes it for an error."""
+
+    @classmethod
+    def of(cls, fault: Fault, text: str = "") -> Self:
+        notice = cls(text or str(fault))
+        notice.fault = fault
+        return notice
+
+    @classmethod
+    def about(cls, fields: Sequence[str], words: str, code: int = 9, name: str = "WARNING") -> Self:
+        """One line, however many fields it is about."""
+        subject = f"{fields[0]} (and {len(fields) - 1} more)" if len(fields) > 1 else fields[0]
+        return cls.of(Fault(words, fields[0], code, name), f"{subject} {words}")
+
+    @classmethod
+    def tolerating(cls, fault: Fault) -> Self:
+        notice = cls.of(fault, f"The API would reject this request ({fault.name}). {fault}")
+        notice.is_rejected = True
+        return notice
+
+
+def _as_fault(fault: Fault | str) -> Fault:
+    if isinstance(fault, Notice):
+        return fault.fault
+    return Fault(fault) if isinstance(fault, str) else fault
 
 
 class InputError(TourproofError, ValueError):
@@ -28,10 +66,18 @@ class InputError(TourproofError, ValueError):
 
     def __init__(self, *faults: Fault | str) -> None:
         super().__init__(*faults)
-        self.faults = tuple(Fault(fault) if isinstance(fault, str) else fault for fault in faults)
+        self.faults = tuple(map(_as_fault, faults))
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.faults))
+
+
+class RequestError(InputError):
+    """A request fails validation."""
+
+    validate_only = False
+    """Whether it asks for its faults in a response, as VALIDATE_ONLY does."""
+    label = ""
 
 
 class UnsupportedError(InputError):

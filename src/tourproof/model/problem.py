@@ -59,6 +59,8 @@ class Problem:
     timeout: float | None = None
     """The request's own time limit, in seconds."""
     mode: Mode = Mode.SOLVE
+    max_faults: int = 100
+    """The request's max_validation_errors."""
     routes_to_refresh: tuple[Mapping[str, Any], ...] = ()
     """The fields of each ShipmentRoute, as they were given, with this problem's indices."""
     convention: Convention | None = None

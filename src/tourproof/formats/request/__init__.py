@@ -5,33 +5,33 @@ from dataclasses import replace
 from typing import Any
 
 from tourproof.formats.request import notices, rules
-from tourproof.formats.request.places import GeodesicPlaces, Places, TaggedPlaces
+from tourproof.formats.request.injected import with_injected
+from tourproof.formats.request.places import Places, places_for
 from tourproof.formats.request.shipments import to_shipment
 from tourproof.formats.request.vehicles import to_vehicle
-from tourproof.model import InputError, Problem
-from tourproof.validate.request import Message, validate_request
-from tourproof.validate.request.report import global_span
+from tourproof.formats.roads import Addresses, RoadError
+from tourproof.model import InputError, Mode, Problem
+from tourproof.validate.request import Message, refusal, validate_request
+from tourproof.validate.request.report import MOST_FAULTS, USUAL_FAULTS, global_span
+
+_MODES = {mode.value: mode for mode in Mode}
 
 
-def parse_request(document: Mapping[str, Any], *, speed: float = 10.0) -> Problem:
+def parse_request(
+    document: Mapping[str, Any], *, speed: float = 10.0, osrm: Addresses | None = None
+) -> Problem:
     """The problem in a request's JSON document.
 
-    A request that has neither matrices nor a geodesic setting travels along great circles, at `speed` meters
-    a second.
+    A request that has neither matrices nor a geodesic setting travels on the roads of the `osrm` server or,
+    without one, along great circles at `speed` meters a second.
     """
-    if not 0.01 <= speed <= 1e6:
-        raise InputError(f"The speed is {speed}. Give meters a second, from 0.01 to a million.")
     request = validate_request(document)
-    if request.model.duration_distance_matrices:
-        return build_problem(request, TaggedPlaces(request.model))
-    if request.use_geodesic_distances:
-        return build_problem(request, GeodesicPlaces(request.geodesic_meters_per_second))
-    problem = build_problem(request, GeodesicPlaces(speed))
-    warning = (
-        f"The request has no matrix, so travel is geodesic at {speed:g} m/s: "
-        "costs and proofs are about those distances, not about roads."
-    )
-    return replace(problem, warnings=(warning, *problem.warnings))
+    try:
+        return build_problem(request, places_for(request, speed, osrm))
+    except RoadError:
+        raise
+    except InputError as error:
+        raise refusal(document, error.faults) from None
 
 
 def build_problem(request: Message, places: Places) -> Problem:
@@ -55,7 +55,11 @@ def build_problem(request: Message, places: Places) -> Problem:
         precedences=precedences,
         label=request.label,
         timeout=request.timeout or None,
+        mode=_MODES.get(request.solving_mode, Mode.SOLVE),
+        max_faults=min(request.max_validation_errors or USUAL_FAULTS, MOST_FAULTS),
     )
+    problem = with_injected(problem, request)
     # This comes last, as it reports whatever has not been read by now.
-    warnings, refusals = notices.unapplied(request)
-    return replace(problem, warnings=(*warnings, *idle_precedences), refusals=refusals)
+    unapplied, refusals = notices.unapplied(request)
+    warnings = (*places.warnings, *request.notices, *unapplied, *idle_precedences, *problem.warnings)
+    return replace(problem, warnings=warnings, refusals=refusals)

@@ -7,62 +7,55 @@ even one that a later release of the API adds.
 from collections import defaultdict
 from typing import Any
 
+from tourproof.model.errors import Notice
 from tourproof.validate.request import Message
+from tourproof.validate.request.codes import NAMES
 
-NO_EFFECT = {
-    "parent",
-    "display_name",
-    "search_mode",
-    "allow_large_deadline_despite_interruption_risk",
-    "interpret_injected_solutions_using_labels",
-}
+NO_EFFECT = {"parent", "display_name", "search_mode", "allow_large_deadline_despite_interruption_risk"}
+# Of these routes only the decisions are read. The rest follows from them, as it does in a response.
+_ROUTES = ("injected_first_solution_routes", "injected_solution_constraint", "refresh_details_routes")
 
-_ROADS = "it only has a meaning on roads"
-_POLYLINES = "responses have no polylines"
+_ROADS = "it needs road travel (--osrm)"
+_POLYLINES = "there are no coordinates to draw"
 _OPERATORS = "the API has retired vehicle operators"
 WARNED = {
     "consider_road_traffic": "there is no traffic data offline",
-    "travel_mode": "travel is the same for every mode (travel_duration_multiple slows a vehicle down)",
-    "route_modifiers": _ROADS,
-    "avoid_u_turns": _ROADS,
+    "travel_mode": f"{_ROADS}; without that, travel_duration_multiple slows a vehicle down",
+    "route_modifiers": "travel is the same with and without tolls, highways, ferries and indoor ways",
+    "avoid_u_turns": "travel from a place does not depend on how the vehicle came there",
     "heading": _ROADS,
     "side_of_road": _ROADS,
-    "vehicle_stopover": _ROADS,
+    "vehicle_stopover": "a place is not moved to where a vehicle can stop",
     "populate_polylines": _POLYLINES,
     "populate_transition_polylines": _POLYLINES,
-    "populate_travel_step_polylines": _POLYLINES,
+    "populate_travel_step_polylines": "the API has retired it for populate_transition_polylines",
     "vehicle_operators": _OPERATORS,
     "required_operator_types": _OPERATORS,
-    "injected_first_solution_routes": "the search does not start from given routes",
     "geodesic_meters_per_second": "use_geodesic_distances is not set",
 }
 
 REFUSED = {
-    "injected_solution_constraint": "plans are not held to it. Remove it to plan all routes afresh",
-    "refresh_details_routes": "routes are not refreshed. Remove it to solve the model",
-    "objectives": "they are not turned into costs. Remove them, and state the costs themselves",
-    "solving_mode": "only DEFAULT_SOLVE is. Remove it to solve; `tourproof check` validates a request",
+    "objectives": "the API does not say which costs these experimental goals stand for. "
+    "Remove them, and state the costs themselves",
 }
 
-_DEFAULTS = {"travel_mode": ("TRAVEL_MODE_UNSPECIFIED", "DRIVING"), "solving_mode": ("DEFAULT_SOLVE",)}
+_DEFAULTS = {"travel_mode": ("TRAVEL_MODE_UNSPECIFIED", "DRIVING")}
 
 
 def unapplied(request: Message) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The warnings and the refusals: one line for each field, however often it is set."""
     paths: dict[str, list[str]] = defaultdict(list)
     for name, path, value in request.unread():
-        if name not in NO_EFFECT and _asks_for_something(name, value):
+        if name not in NO_EFFECT and not path.startswith(_ROUTES) and _asks_for_something(name, value):
             paths[name].append(path)
 
     warnings, refusals = [], []
-    for name, (first, *others) in paths.items():
-        where = f"{first} (and {len(others)} more)" if others else first
+    for name, fields in paths.items():
         if name in REFUSED:
-            refusals.append(f"{where} is not supported: {REFUSED[name]}.")
+            refusals.append(Notice.about(fields, f"is not supported: {REFUSED[name]}.", 22, NAMES[22]))
         else:
-            warnings.append(
-                f"{where} is not applied: {WARNED.get(name, 'tourproof does not know this field')}."
-            )
+            reason = WARNED.get(name, "tourproof does not know this field")
+            warnings.append(Notice.about(fields, f"is not applied: {reason}."))
     return tuple(warnings), tuple(refusals)
 
 

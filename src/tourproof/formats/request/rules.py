@@ -12,7 +12,9 @@ from tourproof.model import (
     TypeIncompatibility,
     TypeRequirement,
 )
+from tourproof.model.errors import Notice
 from tourproof.validate.request import Message
+from tourproof.validate.request.codes import NAMES
 
 _MODES = {
     "PERFORMED_BY_SAME_VEHICLE": RequirementMode.SAME_VEHICLE,
@@ -49,7 +51,8 @@ def to_precedences(
     rules: Sequence[Message], shipments: Sequence[Shipment]
 ) -> tuple[tuple[Precedence, ...], list[str]]:
     """The rules that can bind, and a warning for each that names a missing visit, as real requests do."""
-    precedences, warnings = [], []
+    precedences = []
+    warnings: list[str] = []
     for rule in rules:
         precedence = Precedence(
             first=rule.first_index,
@@ -58,17 +61,11 @@ def to_precedences(
             second_is_pickup=not rule.second_is_delivery,
             offset=rule.offset_duration or 0,
         )
-        events = (
-            (precedence.first, precedence.first_is_pickup),
-            (precedence.second, precedence.second_is_pickup),
-        )
-        missing = [
-            f"shipment {index} has no {'pickup' if is_pickup else 'delivery'}"
-            for index, is_pickup in events
-            if not shipments[index].visits(is_pickup)
-        ]
-        if missing:
-            warnings.append(f"{rule.path} is not applied: {' and '.join(missing)}.")
-        else:
+        if not shipments[precedence.second].visits(precedence.second_is_pickup):
+            side = "pickup" if precedence.second_is_pickup else "delivery"
+            words = f"is not applied: shipment {precedence.second} has no {side}."
+            warnings.append(Notice.about([rule.path], words, 4606, NAMES[4606]))
+        # Validation has objected to a missing first visit.
+        elif shipments[precedence.first].visits(precedence.first_is_pickup):
             precedences.append(precedence)
     return tuple(precedences), warnings

@@ -23,13 +23,15 @@ class Message:
     An unset field gives its default: None for times and optional numbers, an empty Message for a message.
     """
 
-    __slots__ = ("_descriptor", "_unread", "_values", "path")
+    __slots__ = ("_descriptor", "_unread", "_values", "notices", "path")
 
     def __init__(self, descriptor: Any, path: str, values: dict[str, Any]) -> None:
         self._descriptor = descriptor
         self._values = values
         self._unread = set(values)
         self.path = path
+        self.notices: tuple[str, ...] = ()
+        """On a whole request, the warnings of its validation."""
 
     def at(self, name: str) -> str:
         """The path of one of its fields."""
@@ -37,6 +39,15 @@ class Message:
 
     def has(self, name: str) -> bool:
         return name in self._values
+
+    def peek(self, name: str) -> Any:
+        """A field's value, or None if it is unset. This does not count as applying the field."""
+        return self._values.get(name)
+
+    def plain(self) -> dict[str, Any]:
+        """The fields that are set, as protobuf's constructors take them. Retired ones are left out."""
+        fields = fields_of(self._descriptor)
+        return {fields[k].name: _plain(v, fields[k]) for k, v in self._values.items() if k in fields}
 
     def __bool__(self) -> bool:
         return bool(self._values)
@@ -70,3 +81,13 @@ class Message:
             for part in parts:
                 if isinstance(part, Message):
                     yield from part.unread()
+
+
+def _plain(value: Any, field: Any) -> Any:
+    if isinstance(value, Message):
+        return value.plain()
+    if isinstance(value, list):
+        return [_plain(item, field) for item in value]
+    if isinstance(value, dict):
+        return {key: _plain(item, field.message_type.fields_by_name["value"]) for key, item in value.items()}
+    return {"seconds": value} if field.message_type else value

@@ -17,21 +17,27 @@ def global_span(model: Message) -> tuple[int, int]:
     return model.global_start_time or 0, YEAR if model.global_end_time is None else model.global_end_time
 
 
+def fault(code: int, field: str, message: str, *related: str) -> Fault:
+    return Fault(message, field, code, NAMES[code], related=related)
+
+
 class Report:
-    def __init__(self) -> None:
+    def __init__(self, most: int = USUAL_FAULTS) -> None:
+        self.most = most
+        """Once it has so many faults, it raises them."""
         self.faults: list[Fault] = []
         self.span: tuple[int, int] | None = None
         """The global start and end, once they are known to be sound."""
 
-    def add(self, code: int, field: str, message: str) -> None:
-        self.faults.append(Fault(message, field, code, NAMES[code]))
-        if len(self.faults) > MOST_FAULTS:
+    def add(self, code: int, field: str, message: str, *related: str) -> None:
+        self.faults.append(fault(code, field, message, *related))
+        if len(self.faults) >= self.most:
             self.conclude()
 
-    def conclude(self, limit: int | None = None) -> None:
-        """Raises the first faults, if there are any."""
+    def conclude(self) -> None:
+        """Raises the faults, if there are any."""
         if self.faults:
-            raise InputError(*self.faults[: limit if limit and limit > 0 else USUAL_FAULTS])
+            raise InputError(*self.faults[: self.most])
 
     def amount(self, message: Message, name: str, code: int) -> None:
         """A cost, a load or a distance, if it is set."""
@@ -62,7 +68,8 @@ class Report:
         """Of two fields, if both are set, the first is at most the second."""
         first, second = getattr(message, low), getattr(message, high)
         if first is not None and second is not None and first > second:
-            self.add(code, message.at(low), f"is beyond {high}, by {first - second}. Move one of the two.")
+            words = f"is beyond {high}, by {first - second}. Move one of the two."
+            self.add(code, message.at(low), words, message.at(high))
 
     def soft(self, message: Message, threshold: str, rate: str, no_rate: int, no_threshold: int) -> None:
         """A soft threshold and its rate come together. A rate of 0 counts as set, and needs no threshold."""
@@ -82,6 +89,8 @@ class Report:
             if count > 1:
                 self.add(code, message.at(name), f"lists {show(item)} {count} times. List it once.")
 
-    def index(self, value: int, field: str, count: int, things: str, code: int) -> None:
+    def index(self, value: int, field: str, count: int, things: str, code: int) -> bool:
+        """Whether it is in range."""
         if not 0 <= value < count:
             self.add(code, field, f"is {value}, but the number of {things} is {count}. Indices start at 0.")
+        return 0 <= value < count

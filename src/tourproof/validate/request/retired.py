@@ -20,17 +20,9 @@ PASSED_OVER = {
     "Transition": {"loads"},
 }
 
-_FLEET_ROUTING = "is a retired field of Cloud Fleet Routing, the API's forerunner. Write {} instead."
 _BEFORE_V1 = "belongs to the schema from before v1, which is not read. Write {} instead."
 
 REFUSED = {
-    ("ShipmentModel", "break_rules"): _FLEET_ROUTING.format("each vehicle's breakRule"),
-    ("Shipment", "demands"): _FLEET_ROUTING.format("loadDemands"),
-    ("VisitRequest", "demands"): _FLEET_ROUTING.format("loadDemands"),
-    ("Vehicle", "capacities"): _FLEET_ROUTING.format("loadLimits"),
-    ("Vehicle", "start_load_intervals"): _FLEET_ROUTING.format("startLoadInterval in loadLimits"),
-    ("Vehicle", "end_load_intervals"): _FLEET_ROUTING.format("endLoadInterval in loadLimits"),
-    ("Vehicle", "break_rule_indices"): _FLEET_ROUTING.format("breakRule"),
     ("ShipmentModel", "cost_per_hour_of_global_duration"): _BEFORE_V1.format("globalDurationCostPerHour"),
     ("Shipment", "pickup"): _BEFORE_V1.format("a list named pickups"),
     ("Shipment", "delivery"): _BEFORE_V1.format("a list named deliveries"),

@@ -20,7 +20,12 @@ def check_transition_attributes(report: Report, entries: Sequence[Message]) -> N
                 report.add(code, entry.path, f"needs exactly one of {end}_tag and excluded_{end}_tag.")
         tags = (entry.src_tag, entry.excluded_src_tag, entry.dst_tag, entry.excluded_dst_tag)
         if first_with.setdefault(tags, entry) is not entry:
-            report.add(3002, entry.path, f"has the same tags as {first_with[tags].path}. Merge the two.")
+            report.add(
+                3002,
+                entry.path,
+                f"has the same tags as {first_with[tags].path}. Merge the two.",
+                first_with[tags].path,
+            )
         report.amount(entry, "cost", 3000)
         report.amount(entry, "cost_per_kilometer", 3001)
         report.duration(entry, "delay", 3008, 3009)

@@ -16,29 +16,46 @@ from numpy.typing import NDArray
 from tourproof.model import InputError
 from tourproof.validate.request import retired, scalars
 from tourproof.validate.request.message import TIMES, Message, fields_of, is_map
+from tourproof.validate.request.paths import camel_case
 from tourproof.validate.request.report import Report
 from tourproof.validate.request.scalars import show
 
 # The fields for whose malformed values the API has a code.
 _CODES = {
     ("OptimizeToursRequest", "solving_mode"): 1201,
+    ("OptimizeToursRequest", "max_validation_errors"): 1203,
+    ("OptimizeToursRequest", "geodesic_meters_per_second"): 1204,
+    ("ShipmentModel", "global_start_time"): 2202,
+    ("ShipmentModel", "global_end_time"): 2203,
     ("TimeWindow", "start_time"): 2800,
     ("TimeWindow", "end_time"): 2801,
     ("TimeWindow", "soft_start_time"): 2802,
     ("TimeWindow", "soft_end_time"): 2803,
+    ("TransitionAttributes", "delay"): 3008,
+    ("DurationLimit", "max_duration"): 3800,
+    ("DurationLimit", "soft_max_duration"): 3801,
+    ("DurationLimit", "quadratic_soft_max_duration"): 3805,
+    ("Shipment", "pickup_to_delivery_absolute_detour_limit"): 4000,
+    ("Shipment", "pickup_to_delivery_time_limit"): 4002,
+    ("ExtraVisitDurationForVisitTypeEntry", "value"): 4207,
+    ("VisitRequest", "duration"): 4404,
+    ("BreakRequest", "min_duration"): 4804,
+    ("FrequencyConstraint", "max_inter_break_duration"): 4809,
+    ("FrequencyConstraint", "min_break_duration"): 4810,
+    ("Row", "durations"): 5600,
     ("ShipmentTypeIncompatibility", "incompatibility_mode"): 5004,
     ("ShipmentTypeRequirement", "requirement_mode"): 52003,
 }
 _PLAIN_DURATIONS = re.compile(r"(?:[0-9]{1,11}+s )*+")
 
 
-def decode(document: Any, type_name: str) -> Message:
+def decode(document: Any, type_name: str, report: Report | None = None) -> Message:
     """The document as a message of this type. An InputError lists unknown fields and malformed values."""
     from google.maps.routeoptimization_v1 import types  # A third of a second, which benchmarks never pay.
 
     if not isinstance(document, Mapping):
         raise InputError(f"An {type_name} is a JSON object in braces, not {show(document)}.")
-    report = Report()
+    report = report or Report()
     try:
         message = _message(report, document, getattr(types, type_name).pb().DESCRIPTOR, "")
     except RecursionError:
@@ -52,11 +69,7 @@ def _spellings(descriptor: Any) -> dict[str, str]:
     """The name of the field that each accepted key stands for."""
     names = [*fields_of(descriptor), *retired.PASSED_OVER.get(descriptor.name, ())]
     keys = {field.name: name for name, field in fields_of(descriptor).items()}
-    return keys | {key: name for name in names for key in (name, _camel_case(name))}
-
-
-def _camel_case(name: str) -> str:
-    return re.sub(r"_(.)", lambda match: match[1].upper(), name)
+    return keys | {key: name for name in names for key in (name, camel_case(name))}
 
 
 def _message(report: Report, document: Any, descriptor: Any, path: str) -> Message:
@@ -80,11 +93,11 @@ def _message(report: Report, document: Any, descriptor: Any, path: str) -> Messa
 
 def _unknown(key: str, descriptor: Any) -> str:
     for (owner, name), explanation in retired.REFUSED.items():
-        if owner == descriptor.name and key in (name, _camel_case(name)):
+        if owner == descriptor.name and key in (name, camel_case(name)):
             return explanation
     if (descriptor.name, key) in (("OptimizeToursRequest", "routes"), ("OptimizeToursResponse", "model")):
         return f"is not a field of {descriptor.name}. Are the request and the response swapped?"
-    names = [name if "_" in key else _camel_case(name) for name in fields_of(descriptor)]
+    names = [name if "_" in key else camel_case(name) for name in fields_of(descriptor)]
     if suggestion := scalars.nearest(key, names):
         return f'is not a field of {descriptor.name}. Did you mean "{suggestion}"?'
     return f"is not a field of {descriptor.name}. Remove it, or use one of: {', '.join(names)}."

@@ -7,7 +7,13 @@ from tourproof.validate.request.message import Message
 from tourproof.validate.request.report import Report
 
 _EARLY, _LATE = "cost_per_hour_before_soft_start_time", "cost_per_hour_after_soft_end_time"
-_OUTSIDE = {"start_time": 2804, "end_time": 2804, "soft_start_time": 2819, "soft_end_time": 2820}
+# The codes of a time before 1970, and of one outside the model's span.
+_CODES = {
+    "start_time": (2800, 2804),
+    "end_time": (2801, 2804),
+    "soft_start_time": (2802, 2819),
+    "soft_end_time": (2803, 2820),
+}
 
 
 def check_windows(report: Report, windows: Sequence[Message]) -> None:
@@ -21,14 +27,19 @@ def check_windows(report: Report, windows: Sequence[Message]) -> None:
     for earlier, later in pairwise(windows):
         if earlier.end_time is None or later.start_time is None or later.start_time <= earlier.end_time:
             report.add(
-                2812, later.path, "must start after the previous window ends. Sort or merge the windows."
+                2812,
+                later.path,
+                "must start after the previous window ends. Sort or merge the windows.",
+                earlier.path,
             )
 
 
 def _check_window(report: Report, window: Message) -> None:
-    for name, code in _OUTSIDE.items():
+    for name, (invalid, code) in _CODES.items():
         time = getattr(window, name)
-        if report.span and time is not None and not report.span[0] <= time <= report.span[1]:
+        if time is not None and time < 0:
+            report.add(invalid, window.at(name), "is before 1970. Give a later time.")
+        elif report.span and time is not None and not report.span[0] <= time <= report.span[1]:
             report.add(
                 code,
                 window.at(name),

@@ -49,6 +49,8 @@ def _check_location(report: Report, owner: Message, end: str, has_matrices: bool
     if given[0].endswith("waypoint"):
         if point.location.has("lat_lng") == bool(point.place_id):
             report.add(0, point.path, "needs exactly one of location.lat_lng and place_id.")
+        if not 0 <= (heading := point.location.peek("heading") or 0) <= 360:
+            report.add(0, point.location.at("heading"), f"is {heading}. Give degrees from 0 to 360.")
         point = point.location.lat_lng
     for name, bound in (("latitude", 90), ("longitude", 180)):
         if not -bound <= (degrees := getattr(point, name)) <= bound:
