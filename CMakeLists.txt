@@ -15,7 +15,7 @@ execute_process(
   OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS src/tourproof/decompose/kernel/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/tourproof/decompose/kernel/*.cpp)
 # No flag names a processor: scan.cpp picks its vector instructions when it runs.
 nanobind_add_module(_kernel NOMINSIZE ${sources})
 target_link_libraries(_kernel PRIVATE Threads::Threads)

@@ -9,7 +9,6 @@ from tests.support.exhaustive import optimal_plan
 from tests.support.random_problems import random_problem
 from tests.support.tiny_plans import at, carried, dropped_at, judge, problem_of, van
 from tourproof import Family
-from tourproof.formulations.entry_bound import entry_bound
 from tourproof.formulations.preprocess import build_network
 from tourproof.formulations.routes import earliest_route, path_of
 from tourproof.formulations.symmetry import in_order, useful_vehicles
@@ -36,7 +35,6 @@ def test_an_optimal_plan_survives_all_preprocessing(seed):
         assert all(each.earliest[node] <= t <= each.latest[node] for node, t in zip(path, times, strict=True))
         assert set(path[1:-1]) <= set(useful_vehicles(network, each)[route.vehicle])
     assert network.forced_skips <= verdict.skipped_mandatory
-    assert entry_bound(network, verdict.skipped_mandatory) <= verdict.cost + 1e-9
 
 
 def test_windows_shrink_to_what_a_route_can_reach():

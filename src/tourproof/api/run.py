@@ -1,22 +1,23 @@
 """One run: preprocess, choose a formulation, find a first plan, build, search, and sum up."""
 
-import math
 import os
 import time
 from collections.abc import Callable
 
+from tourproof.api.modes import infeasibility_notes, unsolved
 from tourproof.api.result import Result, Status
 from tourproof.api.supervise import supervise
+from tourproof.api.warm_start import starting_routes
+from tourproof.bounds import QUICK_RUNGS, climb
 from tourproof.formulations import registry
 from tourproof.formulations.contract import Model
-from tourproof.formulations.entry_bound import entry_bound
 from tourproof.formulations.network import Network
 from tourproof.formulations.preprocess import build_network
 from tourproof.formulations.recipes import Choice, TooLargeError, choose
 from tourproof.formulations.search import Progress, Search, Settings
 from tourproof.heuristics.first_plan import suggest_first_plan
 from tourproof.heuristics.timing import tidied
-from tourproof.model import InputError, Problem, SolverError, UnsupportedError
+from tourproof.model import InputError, Mode, Problem, Route, SolverError, UnsupportedError
 
 DEFAULT_TIME_LIMIT = 60.0
 
@@ -59,6 +60,7 @@ class Run:
         self.search = Search(problem, settings, [each.check for each in self.families if each.check], began)
         self.formulation = choice.name
         self.network: Network | None = None
+        self.start: list[Route] = []
 
     def again(self, settings: Settings) -> "Run":
         """A fresh run on the same network, for a model that is built already."""
@@ -68,6 +70,9 @@ class Run:
         return run
 
     def solve(self, progress: Callable[[Progress], object] | None = None) -> Result:
+        if self.problem.mode is not Mode.SOLVE:
+            return unsolved(self.problem, self.search.seconds)
+
         def work() -> None:
             try:
                 self.prove(self.build())
@@ -87,6 +92,7 @@ class Run:
         reduce = self.choice.is_on("preprocess")
         self.network = build_network(self.problem, self.families, reduce=reduce, checkpoint=search.checkpoint)
         search.prove_skips(self.network.forced_skips)
+        self.start = starting_routes(self.network, search)
         recipe = choose(self.choice, self.network)
         self.formulation = recipe.formulation.name
         if search.settings.solver and recipe.formulation.backend != "mip":
@@ -107,10 +113,7 @@ class Run:
         network, search = self.network, self.search
         assert network is not None
         suggest_first_plan(network, search, [family.name for family in self.families], improve=improve)
-        skips = search.verdict.skipped_mandatory if search.verdict else len(network.shipments)
-        for up_to in {network.forced_skips, skips}:
-            if (bound := entry_bound(network, up_to)) < math.inf:
-                search.prove_bound(bound, up_to)
+        climb(network, search, rungs=QUICK_RUNGS)
 
     def prove(self, model: Model) -> None:
         search, began = self.search, time.monotonic()
@@ -145,6 +148,7 @@ class Run:
             if search.plan is not None:
                 status = "optimal" if search.is_optimal else "feasible"
             notes = list(search.warnings)
+            notes += infeasibility_notes(self.problem) if search.infeasible else ()
             if now.skipped_mandatory and not search.skips_are_proved:
                 notes.append("A plan that skips fewer mandatory shipments may exist, at any cost.")
             return Result(

@@ -1,20 +1,19 @@
-"""Branch-cut-and-price: a set-partitioning master over routes, which a labelling kernel prices."""
+"""Branch-cut-and-price: a set-partitioning master over routes, which a labelling kernel prices.
+
+A plug-in component gets a `Skeleton` to add its limits to.
+"""
 
 from dataclasses import asdict
 
-from tourproof.decompose import (
-    fleet_rules,
-    loads,
-    optional_shipments,
-    time_windows,
-    transition_attributes,
-    vehicle_costs,
-)
+from tourproof.decompose.components import COMPONENTS as COMPONENTS
 from tourproof.decompose.skeleton import Skeleton, objection, size
 from tourproof.decompose.switches import Switches
+from tourproof.formulations import registry
 from tourproof.formulations.contract import Formulation, Model, Recipe
 from tourproof.formulations.network import Network
 from tourproof.formulations.search import Search
+
+__all__ = ["Skeleton"]
 
 
 def _build(network: Network, recipe: Recipe, search: Search) -> Model:
@@ -22,6 +21,7 @@ def _build(network: Network, recipe: Recipe, search: Search) -> Model:
     from tourproof.decompose.model import Decomposition
 
     skeleton = Skeleton(network)
+    skeleton.has_plug_ins = any(family.check for family in registry.families_of(network.problem))
     for component in recipe.components:
         search.checkpoint()
         component.encode(skeleton)
@@ -37,17 +37,9 @@ FORMULATIONS = (
         options=asdict(Switches()),
         objection=objection,
         size=size,
-        max_size=4_000_000,
+        max_size=12_000_000,
+        leans_on=("cpsat", "mip"),
     ),
-)
-
-COMPONENTS = (
-    time_windows.COMPONENT,
-    loads.COMPONENT,
-    optional_shipments.COMPONENT,
-    transition_attributes.COMPONENT,
-    vehicle_costs.COMPONENT,
-    fleet_rules.COMPONENT,
 )
 
 

@@ -12,6 +12,7 @@ _Whole = NDArray[np.integer]
 _Sparse = tuple[_Indices, _Indices, _Floats]
 
 MOST_NEIGHBOURS: int
+MOST_REMEMBERED: int
 MOST_CUTS: int
 
 class Routes:
@@ -20,6 +21,7 @@ class Routes:
     def extend(self, others: Routes, /) -> None: ...
     def take(self, indices: NDArray[np.integer], /) -> Routes: ...
     def scaled(self, factor: float, /) -> Routes: ...
+    def at_costs(self, costs: _Floats, /) -> Routes: ...
     def path(self, route: int, /) -> list[int]: ...
     def fleets(self) -> _Indices: ...
     def costs(self) -> _Floats: ...
@@ -107,6 +109,101 @@ class Pricing:
     def eliminate(self, gap: float, /) -> Graph | None: ...
     def enumerate(
         self, gap: float, most_labels: int, most_routes: int, typical_visits: float, /
+    ) -> Routes | None: ...
+
+_Four = tuple[float, float, float, float]
+_Markings = Sequence[tuple[int, ...]]
+
+class Clock:
+    def __init__(
+        self,
+        *,
+        horizon: float,
+        gap: _Floats,
+        delay: _Floats,
+        shortest: _Floats,
+        service: _Floats,
+        windows: Sequence[Sequence[tuple[int, int]]],
+        softs: Sequence[_Four],
+        breaks: Sequence[tuple[int, int, int]],
+        hourly: float,
+        longest: float,
+        overtime: _Four,
+    ) -> None: ...
+
+class Tally:
+    def __init__(self, by_event: _Floats, by_arc: _Floats | None, most: float, surcharge: _Four) -> None: ...
+
+class Hold:
+    def __init__(
+        self,
+        to_end: _Floats,
+        from_start: _Floats,
+        carried: _Floats,
+        capacity: float,
+        surcharge: _Four,
+        rates: _Floats | None,
+    ) -> None: ...
+
+class Marks:
+    def __init__(
+        self,
+        at_first: int,
+        forward: _Markings,
+        backward: _Markings,
+        set_aboard: Sequence[int],
+        cleared_aboard: Sequence[int],
+        clashes: Sequence[int],
+        /,
+    ) -> None: ...
+
+class Unloading(Enum):
+    ANY = 0
+    LAST_IN_FIRST_OUT = 1
+    FIRST_IN_FIRST_OUT = 2
+
+class RichGraph:
+    arc_count: int
+    weight: float
+    def __init__(
+        self,
+        *,
+        fleet: int,
+        item_of: Sequence[int],
+        events: Sequence[tuple[int, int, int, bool, float]],
+        costs: _Floats,
+        clock: Clock,
+        tallies: Sequence[Tally],
+        holds: Sequence[Hold],
+        marks: Marks,
+        unloading: Unloading,
+        leading: int,
+    ) -> None: ...
+    def weighted(self, weight: float, /) -> RichGraph: ...
+    def with_awake(self, is_awake: Sequence[bool], /) -> RichGraph: ...
+    def with_neighbours(self, items: Sequence[Sequence[int]], /) -> RichGraph: ...
+    def without(self, arcs: NDArray[np.bool_], /) -> RichGraph: ...
+    def with_window(self, node: int, opens: float, closes: float, /) -> RichGraph: ...
+    def with_longest(self, longest: float, /) -> RichGraph: ...
+    def with_floors(self, floors: Sequence[tuple[Sequence[int], float]], /) -> RichGraph: ...
+    def costs(self, routes: Routes, /) -> _Floats: ...
+    def cost(self, path: Sequence[int], /) -> float: ...
+    def schedule(self, path: Sequence[int], /) -> tuple[list[float], list[float]] | None: ...
+
+class RichPricing:
+    finished: bool
+    bound: float
+    routes: Routes
+    reduced_costs: list[float]
+    labels: int
+    work: int
+    def __init__(
+        self, graph: RichGraph, rows: Rows, duals: _Floats, effort: Effort, stop: Stop, /
+    ) -> None: ...
+    def sweep_to_the_ends(self, gap: float, /) -> bool: ...
+    def eliminate(self, gap: float, /) -> RichGraph | None: ...
+    def enumerate(
+        self, gap: float, most_labels: int, most_routes: int, typical_visits: float, pinned: Sequence[bool], /
     ) -> Routes | None: ...
 
 class MemoryKind(Enum):

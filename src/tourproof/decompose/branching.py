@@ -61,6 +61,22 @@ class Brancher:
             finalists, key=lambda each: _score(master, solution, _with_pricing(master, space, each))
         ).rows
 
+    def on_fleet_size(self, master: Master, solution: Solution) -> tuple[Row, Row] | None:
+        """Where vehicles are most of the cost, a part of one is a gap that no cut closes."""
+        skeleton, objective, count = self._context.skeleton, master.objective, float(solution.shares.sum())
+        fixed_cost = objective.weight * min(
+            (f.source.vehicle.fixed_cost for f in skeleton.fleets), default=0.0
+        )
+        is_fractional = abs(count - round(count)) > 1e-3 and not solution.is_artificial
+        lacking = fixed_cost * (math.ceil(count) - count)
+        if (
+            is_fractional
+            and fixed_cost * count > solution.value / 2
+            and lacking > objective.gap(solution.value) / 3
+        ):
+            return Candidate(("routes", -1, 0, 0), routes_of(skeleton), count).rows
+        return None
+
     def _fractional_flows(self, solution: Solution) -> dict[_Key, float]:
         skeleton = self._context.skeleton
         start, end = skeleton.network.start, skeleton.network.end
@@ -72,7 +88,7 @@ class Brancher:
             for owner in (-1, fleet) if is_mixed else (-1,):
                 if tail == start:
                     sums["routes", owner, 0, 0] += flow
-                if head != end:
+                if self._context.item_of[head] < len(skeleton.items):
                     sums["item", owner, self._context.item_of[head], 0] += flow
         arcs: dict[_Key, float] = {("arc", *arc): flow for arc, flow in solution.flows.items()}
         for least, values in ((0.01, sums), (0.01, arcs), (ZERO, arcs)):

@@ -6,10 +6,14 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from tourproof.decompose import plain_graphs
 from tourproof.decompose._kernel import Stop
-from tourproof.decompose.graphs import resources_of
+from tourproof.decompose.empty_trips import charge_empty_trips
+from tourproof.decompose.rich_graphs import RichFleet, rich_fleet
 from tourproof.decompose.skeleton import Skeleton
 from tourproof.decompose.switches import Switches
+from tourproof.decompose.timetable import Timetable
+from tourproof.decompose.twins import needless_arcs
 from tourproof.formulations.search import Search, Stopped
 
 log = logging.getLogger("tourproof.decompose")
@@ -26,7 +30,15 @@ class Context:
         self.threads = search.settings.threads
         self.is_helper_busy = False
         """Whether one of the threads is looking for plans."""
-        self.resources = [resources_of(skeleton, fleet) for fleet in skeleton.fleets]
+        self.needless_arcs = needless_arcs(skeleton) & switches.twins
+        self.resources: list[plain_graphs.FleetResources] = []
+        self.rich_fleets: list[RichFleet] = []
+        """One of the two lists is empty. Only rich fleets need a timetable."""
+        self.timetable: Timetable | None = None
+        if switches.plain_labels and plain_graphs.suits(skeleton):
+            self._compile_plain()
+        else:
+            self._compile_rich()
         self.item_of: list[int] = skeleton.item_of.tolist()
         self.stop = Stop(search.remaining)
         self.work: Counter[str] = Counter()
@@ -35,6 +47,29 @@ class Context:
         """What a solve of the "master", and a call of each stage of pricing, has lately taken."""
         self.meanwhile: Callable[[], None] = lambda: None
         """Called between the steps of column generation."""
+
+    def _compile_plain(self) -> None:
+        for fleet in self.skeleton.fleets:
+            if fleet.timing.hourly:
+                fleet.cost += fleet.timing.hourly * fleet.source.gap
+                fleet.timing.hourly = 0.0
+        self.refunds = charge_empty_trips(self.skeleton, None)
+        self.resources = [plain_graphs.resources_of(self.skeleton, fleet) for fleet in self.skeleton.fleets]
+
+    def _compile_rich(self) -> None:
+        fleets = []
+        for number in range(len(self.skeleton.fleets)):
+            self.search.checkpoint()
+            fleets.append(rich_fleet(self.skeleton, number))
+        self.timetable = Timetable(self.skeleton, fleets, self.search)
+        self.refunds = charge_empty_trips(self.skeleton, self.timetable)
+        self.rich_fleets = [
+            rich_fleet(self.skeleton, k) if self.refunds[k] else own for k, own in enumerate(fleets)
+        ]
+
+    def items_on(self, path: list[int]) -> list[int]:
+        """Once for each time that the path serves one."""
+        return [item for node in path if (item := self.item_of[node]) < self.item_of[-1]]
 
     @property
     def spare_threads(self) -> int:

@@ -5,6 +5,7 @@ import random
 import numpy as np
 
 from tourproof.decompose._kernel import Flow, Routes
+from tourproof.decompose.context import Context
 from tourproof.decompose.generation import Generation
 from tourproof.decompose.master import Master
 from tourproof.decompose.paths import Space
@@ -18,9 +19,9 @@ def dive(parent: Master, space: Space, solution: Solution, chance: random.Random
     """The routes that it fixed, and the LP's solution for the other items when it stopped."""
     context, fixed = parent.context, Routes()
     master = Master(context, parent.objective, parent.snapshot())
-    while not solution.is_integral and (chosen := _choose(solution, context.item_of, chance)):
+    while not solution.is_integral and (chosen := _choose(solution, context, chance)):
         routes = solution.routes.take(np.array(chosen))
-        served = {context.item_of[node] for route in chosen for node in solution.paths[route][1:-1]}
+        served = {item for route in chosen for item in context.items_on(solution.paths[route])}
         visits = Flow(
             range(len(context.item_of)), [node for node, item in enumerate(context.item_of) if item in served]
         )
@@ -33,14 +34,14 @@ def dive(parent: Master, space: Space, solution: Solution, chance: random.Random
     return fixed, solution
 
 
-def _choose(solution: Solution, item_of: list[int], chance: random.Random) -> list[int]:
+def _choose(solution: Solution, context: Context, chance: random.Random) -> list[int]:
     """The elementary routes that are nearly whole, and one more of the largest. No two share an item."""
     keys = [
         share * (1 if share > _NEARLY_WHOLE else chance.uniform(0.6, 1)) for share in solution.shares.tolist()
     ]
     chosen, served = [], set[int]()
     for route in sorted(range(len(keys)), key=keys.__getitem__, reverse=True):
-        items = [item_of[node] for node in solution.paths[route][1:-1]]
+        items = context.items_on(solution.paths[route])
         if len(set(items) - served) == len(items):
             chosen.append(route)
             served.update(items)

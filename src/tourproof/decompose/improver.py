@@ -11,9 +11,8 @@ import numpy as np
 
 from tourproof.decompose._kernel import Annealing, Counts, Routes
 from tourproof.decompose.context import SECOND, Context
-from tourproof.decompose.plans import routes_in, tours_of
+from tourproof.decompose.plans import plan_for, routes_in, tours_of
 from tourproof.decompose.solution import Solution
-from tourproof.formulations.routes import plan_of
 
 if TYPE_CHECKING:
     from tourproof.heuristics.pyvrp_plans import LocalSearch
@@ -39,7 +38,9 @@ class Improver:
         self._helper = ThreadPoolExecutor(1) if context.threads > 1 else None
         self._job: Future[None] | None = None
         self._turn = self._confirmations = 0
-        self._annealing = _annealing(context) if context.switches.annealing and self._items else None
+        self._annealing = (
+            _annealing(context) if context.switches.annealing and self._items and context.resources else None
+        )
         self.met = Routes()
         """The routes of the good plans of the first runs."""
 
@@ -52,7 +53,7 @@ class Improver:
                 iterations = effort * min(self._items**2, 100 * self._items, 30_000)
                 for _ in range(2 if self._helper else 1):
                     self._submit([self._anneal(Routes(), iterations, 1.0, 3 * self._items)])
-            elif self._context.switches.pyvrp and self._items:
+            elif self._context.switches.pyvrp and self._items and self._context.resources:
                 self._submit([self._run_pyvrp(5 * effort * self._items)])
             self._wait()
 
@@ -107,7 +108,7 @@ class Improver:
         context, items = self._context, self._items
         self._turn += 1
         is_turn_of_pyvrp = self._turn % 16 == 4 and context.work.total() > _WORK_BEFORE_PYVRP
-        if context.switches.pyvrp and (is_turn_of_pyvrp or self._annealing is None):
+        if context.switches.pyvrp and context.resources and (is_turn_of_pyvrp or self._annealing is None):
             return [self._run_pyvrp(5 * min(items, 300))]
         if self._annealing is None:
             return []
@@ -118,9 +119,7 @@ class Improver:
                 )
             ]
         if self._turn % 16 or items > _MOST_ITEMS_TO_RESTART:
-            return [
-                self._anneal(routes_in(context.skeleton, context.search.plan), 150 * min(items, 300), 0.6)
-            ]
+            return [self._anneal(routes_in(context, context.search.plan), 150 * min(items, 300), 0.6)]
         return [self._anneal(Routes(), 250 * items, 1.5)]
 
     def _rounded(self, solution: Solution) -> Routes:
@@ -146,7 +145,7 @@ class Improver:
                 best, met = self._annealing.run(start, iterations, heat, most_met, seed, context.stop)
             if most_met:
                 self.met.extend(met)
-            if (plan := plan_of(context.skeleton.network, tours_of(best))) is not None:
+            if (plan := plan_for(context, tours_of(best))) is not None:
                 before, verdict = search.verdict, search.suggest(plan)
                 if search.verdict is not before:
                     self._confirmations = 0
@@ -162,7 +161,7 @@ class Improver:
 
         def attempt() -> None:
             with context.timed("heuristic"):
-                self._pyvrp.run(iterations, tours_of(routes_in(context.skeleton, context.search.plan)))
+                self._pyvrp.run(iterations, tours_of(routes_in(context, context.search.plan)))
 
         return attempt
 

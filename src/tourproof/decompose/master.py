@@ -12,6 +12,7 @@ from tourproof.decompose.lp import BASIC, HighsLp, Indices, Lp, Places, slack_ba
 from tourproof.decompose.objective import Objective
 from tourproof.decompose.rows import Kind, Row
 from tourproof.decompose.solution import ZERO, Solution
+from tourproof.decompose.terms import Terms
 from tourproof.formulations.network import Floats, Mask
 from tourproof.model import SolverError
 
@@ -42,6 +43,7 @@ class Snapshot:
     basis: Places | None = None
     held: frozenset[int] = frozenset()
     """The keys of the routes that are held at zero."""
+    terms: Terms = Terms()
 
 
 class Master:
@@ -54,7 +56,8 @@ class Master:
 
     def __init__(self, context: Context, objective: Objective, snapshot: Snapshot) -> None:
         self.context, self.objective, self.box = context, objective, snapshot.box
-        self._constant = objective.constant
+        self.terms = snapshot.terms
+        self._constant = objective.constant + self.terms.cost
         self._items = len(context.skeleton.items)
         self._skip_items = np.array(list(objective.skip_costs), dtype=np.intp)
         self._skip_costs = np.array(list(objective.skip_costs.values()))
@@ -84,6 +87,7 @@ class Master:
             self.box,
             self._lp.basis(),
             self._held,
+            self.terms,
         )
 
     @property
@@ -164,6 +168,15 @@ class Master:
             self.routes = self.routes.take(np.flatnonzero(~dropped))
             self._keys = set(self.routes.keys().tolist())
 
+    def reprice(self, costs: Floats) -> None:
+        """Give the routes these costs, and drop those that cost infinity."""
+        old = self.routes.costs()
+        if len(changed := np.flatnonzero((costs != old) & (costs < np.inf))):
+            old[changed] = costs[changed]
+            self._lp.set_costs(changed + self._first_route, old[changed])
+            self.routes = self.routes.at_costs(old)
+        self.drop_routes(costs == np.inf)
+
     def keep_cheapest(self, count: int, duals: Floats) -> None:
         """Drop all routes but the basic ones and this many of the least reduced cost."""
         unwanted = ~self._basic_routes()
@@ -215,7 +228,7 @@ class Master:
         shares = values[self._first_route :]
         used = np.flatnonzero(shares > ZERO)
         is_artificial = bool(values[len(self._skip_items) : self._first_route].max() > ZERO)
-        return Solution(value, duals, self.routes.take(used), shares[used], is_artificial)
+        return Solution(value, duals, self.routes.take(used), shares[used], is_artificial, self.terms.fixed)
 
     def try_row(self, row: Row, most_steps: int) -> float | None:
         """An estimate of the LP's value with this row too."""

@@ -21,10 +21,10 @@ class Decomposition:
     def run(self, search: Search) -> None:
         skeleton = self._skeleton
         search.statistics.update(nodes=0, master_seconds=0.0, pricing_seconds=0.0, separation_seconds=0.0)
+        context = Context(skeleton, self._switches, search)
         if skeleton.fewest_routes > skeleton.most_routes or any(f.fewest > f.most for f in skeleton.fleets):
             search.prove_infeasible()
             return
-        context = Context(skeleton, self._switches, search)
         with search.interruptible(context.stop.set), suppress(Stopped):
             improver = Improver(context)
             try:
@@ -41,7 +41,7 @@ def _grow_trees(context: Context, improver: Improver) -> None:
     primal = Primal(context, improver)
 
     def plant(objective: Objective) -> Tree:
-        routes = routes_in(skeleton, search.plan)
+        routes = routes_in(context, search.plan)
         routes.extend(improver.met)
         return Tree(context, objective, root_of(context, objective, routes), primal.on_round)
 

@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from tourproof.decompose import cuts
 from tourproof.decompose._kernel import MemoryKind
 from tourproof.decompose.context import SECOND, Context, log
+from tourproof.decompose.coupling import corrected
 from tourproof.decompose.generation import Generation
 from tourproof.decompose.master import Master, Snapshot
 from tourproof.decompose.objective import Objective
 from tourproof.decompose.paths import Paths, Space, restricted
 from tourproof.decompose.pool import Pool
 from tourproof.decompose.priced import NO_LIMIT, Proof, Stage
+from tourproof.decompose.rich_paths import RichPaths
 from tourproof.decompose.rows import Kind, Row
 from tourproof.decompose.solution import ZERO, Solution
 
@@ -66,12 +68,16 @@ class NodeSolver:
         node: Node,
         on_bound: Callable[[float], None],
         on_round: Callable[[Round], None],
+        is_ripe: Callable[[Master, Space, Solution], bool],
     ) -> None:
+        """`is_ripe` says whether to branch before any cuts."""
         self._context, self._objective, self._switches = context, objective, context.switches
-        self._on_bound, self._on_round = on_bound, on_round
+        self._on_bound, self._on_round, self._is_ripe = on_bound, on_round, is_ripe
         self._depth, self._gap_when_shrunk = node.depth, node.gap_when_shrunk
         self.bound, self.space = node.bound, node.space
         self.master = Master(context, objective, node.snapshot)
+        if context.rich_fleets:
+            self.master.reprice(self.space.costs_of(self.master.routes))
         if node.branches:
             self.master.add_rows(node.branches)
         self._before_tightening: tuple[Snapshot, Space] | None = None
@@ -103,15 +109,16 @@ class NodeSolver:
             is_slow = isinstance(self.space, Paths) and proof.priced.work > _SLOW_PRICING
             # Its labels may be many, and the next round makes its own.
             del proof
-            if not self._tighten(solution, gain, is_slow and self._switches.rollback):
+            is_corrected = self._correct(solution)
+            if not self._tighten(solution, gain, is_slow and self._switches.rollback) and not is_corrected:
                 return solution
 
     def children(self, rows: tuple[Row, Row]) -> list[Node]:
-        snapshot, depth = self.master.snapshot(), self._depth + 1
-        return [
-            Node(self.bound, snapshot, restricted(self.space, row), (row,), depth, self._gap_when_shrunk)
-            for row in rows
-        ]
+        snapshot = self.master.snapshot()
+        return [self.child(snapshot, restricted(self.space, row), (row,)) for row in rows]
+
+    def child(self, snapshot: Snapshot, space: Space, branches: tuple[Row, ...]) -> Node:
+        return Node(self.bound, snapshot, space, branches, self._depth + 1, self._gap_when_shrunk)
 
     @property
     def _is_closed(self) -> bool:
@@ -172,10 +179,23 @@ class NodeSolver:
         self.space, self._may_slow_pricing = pool, True
         return True
 
+    def _correct(self, solution: Solution) -> bool:
+        """Give the solution's routes their true costs, where labels relax a rule. True if any has changed."""
+        if all(own.is_exact for own in self._context.rich_fleets):
+            return False
+        assert isinstance(self.space, RichPaths | Pool)
+        is_tailing = self._stalls >= 2 * _MOST_STALLS and not solution.is_integral
+        if is_tailing or (space := corrected(self._context, self.space, solution)) is self.space:
+            return False
+        self.space = space
+        self.master.reprice(space.costs_of(self.master.routes))
+        return True
+
     def _tighten(self, solution: Solution, gain: float, is_slow: bool) -> bool:
         """Make the relaxation reject the solution, unless it is time to branch."""
         context, switches, master, space = self._context, self._switches, self.master, self.space
-        is_tailing = self._stalls >= _MOST_STALLS and not solution.is_integral
+        is_ripe = self._is_ripe(master, space, solution)
+        is_tailing = (is_ripe or self._stalls >= _MOST_STALLS) and not solution.is_integral
         may_slow_pricing = self._may_slow_pricing and not (is_tailing or is_slow)
         rows = cuts.capacity_cuts(context, solution) if switches.capacity_cuts and not is_tailing else []
         tighter, can_be_undone = space, False
@@ -197,7 +217,7 @@ class NodeSolver:
         if can_be_undone and may_slow_pricing:
             self._before_tightening = master.snapshot(), space
         if isinstance(tighter, Paths):
-            master.drop_routes(~tighter.admits(master.routes))
+            master.reprice(tighter.costs_of(master.routes))
         if rows:
             master.add_rows(rows)
         self.space = tighter

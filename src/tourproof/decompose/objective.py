@@ -105,12 +105,12 @@ class LeastCost(Objective):
         assert search.verdict is not None
         first = search.verdict
         self._skips, self._first_cost = first.skipped_mandatory, first.cost
-        costs = [fleet.cost[fleet.arcs] for fleet in skeleton.fleets]
+        costs = [fleet.least_cost[fleet.arcs] for fleet in skeleton.fleets]
         amounts = np.unique(
             np.abs(np.concatenate([*costs, [*skeleton.penalties.values(), skeleton.constant]]))
         )
         self.scale = _scale(amounts[amounts > 0], first.cost)
-        self.grain = self.scale * _grain(amounts[amounts > 0])
+        self.grain = self.scale * _grain(amounts[amounts > 0]) if skeleton.has_costs_on_arcs_only else 0.0
         self.weight = self.scale
         self.skip_costs = {item: self.scale * penalty for item, penalty in skeleton.penalties.items()}
         self.constant = self.scale * skeleton.constant

@@ -1,31 +1,28 @@
 """The routes that a node of the tree may still use, as paths of graphs. In the end they become a pool."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from tourproof.decompose._kernel import MOST_NEIGHBOURS, Effort, Flow, Graph, Pricing, Routes, Rows
+from tourproof.decompose._kernel import Effort, Flow, Graph, Pricing, RichGraph, Routes, Rows
 from tourproof.decompose.context import SECOND, Context
-from tourproof.decompose.graphs import nearest_items
-from tourproof.decompose.objective import Objective
 from tourproof.decompose.pool import Pool
-from tourproof.decompose.priced import NO_LIMIT, Priced, Stage
+from tourproof.decompose.priced import NO_LIMIT, Labelling, Priced, Stage
 from tourproof.decompose.rows import Row
 from tourproof.decompose.solution import Solution
-from tourproof.formulations.network import Floats, Mask
+from tourproof.formulations.network import Floats
 
+AnyGraph = TypeVar("AnyGraph", Graph, RichGraph)
 # These keep the labels of pricing, in each direction, and of enumeration within about a gigabyte.
 _MOST_LABELS, _MOST_LISTED_LABELS = 3_000_000, 8_000_000
-# A longer cycle takes much memory to forbid, and is easily replaced by another.
-_LONGEST_CYCLE = 8
 
 
-class _Limits(NamedTuple):
+class Limits(NamedTuple):
     """Zero is no limit."""
 
     arcs_per_node: int
@@ -35,33 +32,38 @@ class _Limits(NamedTuple):
 
 
 _LIMITS = {
-    Stage.QUICK: _Limits(12, 3, 40, 50),
-    Stage.THOROUGH: _Limits(30, 20, 50, 80),
-    Stage.EXACT: _Limits(0, 0, 100, 150),
+    Stage.QUICK: Limits(12, 3, 40, 50),
+    Stage.THOROUGH: Limits(30, 20, 50, 80),
+    Stage.EXACT: Limits(0, 0, 100, 150),
 }
 
 
 @dataclass(frozen=True, eq=False)
-class Paths:
+class Paths(ABC, Generic[AnyGraph]):
     """The ng-routes (Baldacci, Mingozzi and Roberti 2011) of each fleet's graph."""
 
     context: Context
-    graphs: tuple[Graph, ...]
+    graphs: tuple[AnyGraph, ...]
     neighbours: list[list[int]]
     awake: frozenset[tuple[int, int]] = frozenset()
     """The optional resources that pricing obeys, by fleet and position."""
 
-    @classmethod
-    def of(cls, context: Context, objective: Objective) -> Self:
-        skeleton = context.skeleton
-        neighbours, graphs = nearest_items(skeleton), []
-        for k, (fleet, own) in enumerate(zip(skeleton.fleets, context.resources, strict=True)):
-            context.checkpoint()
-            graph = own.graph(k, context.item_of, fleet.arcs, objective.weight * fleet.cost)
-            graphs.append(graph.with_neighbours(neighbours))
-        every = {(k, at) for k, own in enumerate(context.resources) for at in range(len(own.optional))}
-        paths = cls(context, tuple(graphs), neighbours)
-        return paths._waking(set() if context.switches.lazy_resources else every)
+    limits: ClassVar[Mapping[Stage, Limits]] = _LIMITS
+
+    @abstractmethod
+    def _label(self, graph: AnyGraph, rows: Rows, duals: Floats, effort: Effort) -> Labelling: ...
+
+    @abstractmethod
+    def costs_of(self, routes: Routes) -> Floats:
+        """As pricing has them now. Infinite for a route that it would not find."""
+
+    @abstractmethod
+    def obeying(self, solution: Solution, tolerance: float) -> Self:
+        """With each resource awake that more than this share of the solution's routes break, or itself."""
+
+    @abstractmethod
+    def remembering(self, solution: Solution) -> Self:
+        """With neighbourhoods that forbid the solution's cycles (Roberti and Mingozzi 2014), or itself."""
 
     @property
     def size(self) -> int:
@@ -74,8 +76,8 @@ class Paths:
 
     def price(self, rows: Rows, duals: Floats, stage: Stage, most_work: int = NO_LIMIT) -> Priced:
         context, switches = self.context, self.context.switches
-        limits, fleets = _LIMITS[stage], max(1, len(self.graphs))
-        labellings: list[Pricing] = []
+        limits, fleets = self.limits[stage], max(1, len(self.graphs))
+        labellings: list[Labelling] = []
         for graph in self.graphs:
             context.checkpoint()
             unused = _MOST_LABELS - sum(each.labels for each in labellings)
@@ -92,7 +94,7 @@ class Paths:
                 completion_bounds=switches.completion_bounds,
             )
             with context.timed("pricing"):
-                labellings.append(Pricing(graph, rows, duals, effort, context.stop))
+                labellings.append(self._label(graph, rows, duals, effort))
         routes = Routes()
         for each in labellings:
             routes.extend(each.routes)
@@ -107,12 +109,6 @@ class Paths:
         if work > 0.04 * SECOND:
             return self.context.threads
         return self.context.spare_threads if work > 0.001 * SECOND else 1
-
-    def admits(self, routes: Routes) -> Mask:
-        is_admitted = np.zeros(len(routes), dtype=np.bool_)
-        for graph in self.graphs:
-            is_admitted[graph.admitted(routes)] = True
-        return is_admitted
 
     def without(self, flow: Flow) -> Self:
         arcs = np.zeros((len(self.context.item_of),) * 2, dtype=np.bool_)
@@ -131,7 +127,7 @@ class Paths:
     def within(self, priced: Priced, gap: float) -> Self:
         """Without the arcs that no route with a reduced cost below the gap uses."""
         with self._counting(priced, "elimination"):
-            reduced = [each.eliminate(gap) for each in priced.labellings]
+            reduced: list[Any] = [each.eliminate(gap) for each in priced.labellings]
         return replace(self, graphs=tuple(new or old for new, old in zip(reduced, self.graphs, strict=True)))
 
     def listed(self, priced: Priced, gap: float, most_routes: int, solution: Solution) -> Pool | None:
@@ -140,10 +136,21 @@ class Paths:
         most_labels = min(int(most_routes * max(4, visits / 3)), _MOST_LISTED_LABELS)
         routes = Routes()
         with self._counting(priced, "enumeration"):
-            for each in priced.labellings:
-                if (found := each.enumerate(gap, most_labels, most_routes - len(routes), visits)) is None:
+            for k, each in enumerate(priced.labellings):
+                if (
+                    found := self._enumerate(k, each, gap, most_labels, most_routes - len(routes), visits)
+                ) is None:
                     return None
                 routes.extend(found)
+        return self._pool(routes)
+
+    def _enumerate(
+        self, fleet: int, labelling: Labelling, gap: float, most_labels: int, most_routes: int, visits: float
+    ) -> Routes | None:
+        assert isinstance(labelling, Pricing)
+        return labelling.enumerate(gap, most_labels, most_routes, visits)
+
+    def _pool(self, routes: Routes) -> Pool:
         return Pool(self.context, routes)
 
     @contextmanager
@@ -153,55 +160,8 @@ class Paths:
             yield
         self.context.work[part] += sum(each.work for each in priced.labellings) - before
 
-    def obeying(self, solution: Solution, tolerance: float) -> Self:
-        """With each resource awake that more than this share of the solution's routes break, or itself."""
-        broken: dict[tuple[int, int], float] = defaultdict(float)
-        for fleet, path, share in solution.in_use:
-            for position, resource in enumerate(self.context.resources[fleet].optional):
-                broken[fleet, position] += 0 if resource.allows(path) else share
-        more = {key for key, share in broken.items() if share > tolerance * solution.shares.sum()}
-        return self if more <= self.awake else self._waking(more)
 
-    def _waking(self, more: set[tuple[int, int]]) -> Self:
-        awake, graphs = self.awake | more, []
-        for k, (graph, own) in enumerate(zip(self.graphs, self.context.resources, strict=True)):
-            woken = [each for position, each in enumerate(own.optional) if (k, position) in awake]
-            asleep = [each for each in own.optional if each not in woken]
-            graphs.append(graph.with_resources([*own.needed, *woken], asleep))
-        return replace(self, graphs=tuple(graphs), awake=awake)
-
-    def remembering(self, solution: Solution) -> Self:
-        """With neighbourhoods that forbid the solution's cycles (Roberti and Mingozzi 2014), or itself."""
-        neighbours = [list(own) for own in self.neighbours]
-        cycles = _cycles(solution, self.context.item_of)
-        room = len(neighbours)
-        for cycle in sorted(cycles, key=lambda cycle: (len(cycle) - 1) ** 2 / cycles[cycle]):
-            lacking = {item for item in cycle[1:] if cycle[0] not in neighbours[item]}
-            fits = len(lacking) <= room and all(len(neighbours[item]) < MOST_NEIGHBOURS for item in lacking)
-            if fits and len(cycle) <= _LONGEST_CYCLE:
-                room -= len(lacking)
-                for item in lacking:
-                    neighbours[item].append(cycle[0])
-        if neighbours == self.neighbours:
-            return self
-        graphs = tuple(graph.with_neighbours(neighbours) for graph in self.graphs)
-        return replace(self, graphs=graphs, neighbours=neighbours)
-
-
-def _cycles(solution: Solution, item_of: list[int]) -> dict[tuple[int, ...], float]:
-    """The items of each stretch from a visit up to the next visit to the same item, with its flow."""
-    cycles: dict[tuple[int, ...], float] = {}
-    for _, path, share in solution.in_use:
-        items, last_seen = tuple(item_of[node] for node in path[1:-1]), dict[int, int]()
-        for position, item in enumerate(items):
-            if item in last_seen:
-                cycle = items[last_seen[item] : position]
-                cycles[cycle] = cycles.get(cycle, 0.0) + share
-            last_seen[item] = position
-    return cycles
-
-
-Space = Paths | Pool
+Space = Paths[Any] | Pool
 
 
 def restricted(space: Space, row: Row) -> Space:

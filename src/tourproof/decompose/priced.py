@@ -6,10 +6,11 @@ from enum import IntEnum
 
 import numpy as np
 
-from tourproof.decompose._kernel import Pricing, Routes
+from tourproof.decompose._kernel import Pricing, RichPricing, Routes
 from tourproof.formulations.network import Floats
 
 NO_LIMIT = 2**62
+Labelling = Pricing | RichPricing
 
 
 class Stage(IntEnum):
@@ -25,7 +26,7 @@ class Priced:
     bounds: list[float]
     """For each fleet, no route has a lower reduced cost. Minus infinity unless exact pricing finished."""
     work: int
-    labellings: Sequence[Pricing] = ()
+    labellings: Sequence[Labelling] = ()
     """Of each fleet's graph."""
     reduced_costs: Floats = field(default_factory=lambda: np.zeros(0))
     """Of a pool's routes."""

@@ -4,32 +4,59 @@
     s.t.  sum_r a_ir x_r + s_i = 1                      for each item i
           fewest_k <= sum_{r of fleet k} x_r <= most_k  for each fleet k
 
-A route r is a path of its fleet's graph that keeps to the fleet's resources, c_r is the sum of its
-arcs' costs, and a_ir counts its visits to item i. s_i skips the item.
+A route r is a path of its fleet's graph that keeps to the fleet's resources, c_r is its least cost,
+and a_ir counts how often it serves item i. s_i skips the item.
 """
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
-from tourproof.decompose.resources import LARGEST, Meter, Resource
+from tourproof.decompose.marks import Marks
+from tourproof.decompose.resources import Hold, Resource, Tally, Timing
 from tourproof.formulations.network import Floats, Ints, Mask, Network, VehicleClass
-from tourproof.model import Problem
+from tourproof.model import InputError, Precedence, Problem, UnloadingPolicy
+
+LARGEST = 2**29
+"""Plain labels count in 32 bits, and add up to three such numbers."""
+_MOST_EVENTS, _MOST_BREAKS = 60_000, 1000
+
+
+class Event(NamedTuple):
+    """A visit to a node. A pair has two for each choice of its pickup and its delivery."""
+
+    node: int
+    partner: int = -1
+    """The other event of its pair."""
 
 
 @dataclass(eq=False)
 class Fleet:
-    """The pricing problem of one class of vehicles. Arrays run over the network's nodes."""
+    """The pricing problem of one class of vehicles. Tables run over the network's nodes."""
 
     source: VehicleClass
     arcs: Mask
     cost: Floats
     fewest: int
     most: int
-    clock: Meter | None
-    """The start time of each event, if time can rule out a route."""
+    timing: Timing
+    marks: Marks
     resources: list[Resource] = field(default_factory=list)
-    """All but the clock."""
+    unloading: UnloadingPolicy = UnloadingPolicy.ANY
+    runs_empty: bool = False
+    """Whether a vehicle without visits makes the trip from its start to its end."""
+    relaxes_times: bool = False
+    relaxes_sequences: bool = False
+    """Whether labels leave out a rule or a cost that depends on a route's times, or on its visits alone."""
+
+    @property
+    def least_cost(self) -> Floats:
+        """Of each arc, with its time. Infinite where there is none."""
+        return np.where(self.arcs, self.cost + self.timing.hourly * self.source.gap, np.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,40 +68,90 @@ class Packing:
 
 
 class Skeleton:
-    """An item is a shipment that some vehicle may serve, at any one of its nodes."""
+    """An item is a shipment that some vehicle may serve. Plug-ins use `problem`, `network` and `limit`."""
 
     def __init__(self, network: Network) -> None:
-        self.network = network
+        self.network, self.problem = network, network.problem
         self.items = network.servable
         count = len(self.items)
         position = {shipment: item for item, shipment in enumerate(self.items)}
-        self.item_of = np.array([position.get(node.shipment, count) for node in network.nodes] + [count] * 2)
+        self.owner_of = np.array([position.get(node.shipment, count) for node in network.nodes] + [count] * 2)
         """Each node's item. The depots, and nodes that nobody serves, have the number after the last."""
-        self.fleets = [_fleet(network, each, count) for each in network.classes]
+        self.item_of = self.owner_of.copy()
+        """Likewise, but only at the nodes that the item's row counts."""
+        self.events = _events(network)
+        """The last two are the start and the end. Unless a pair has alternatives, they are the nodes."""
+        self.fleets = [_fleet(network, each, count, len(self.events)) for each in network.classes]
         self.penalties: dict[int, float] = {}
         """By item. The others are mandatory."""
         self.constant = 0.0
         """What every plan pays."""
         self.fewest_routes, self.most_routes = 0, count
         self.packings: list[Packing] = []
+        self.precedences: list[Precedence] = []
+        self.span_rate = 0.0
+        """The cost of each second from the first start to the last end."""
+        self.has_plug_ins = False
 
     @property
     def mandatory(self) -> list[int]:
         return [item for item in range(len(self.items)) if item not in self.penalties]
 
+    @property
+    def is_coupled(self) -> bool:
+        """Whether a plan can be worse than the sum of its routes."""
+        return bool(self.precedences or self.span_rate or self.has_plug_ins)
 
-def _fleet(network: Network, each: VehicleClass, items: int) -> Fleet:
+    @property
+    def has_costs_on_arcs_only(self) -> bool:
+        for fleet in self.fleets:
+            timing = fleet.timing
+            if timing.hourly or timing.soft_windows or timing.overtime or fleet.relaxes_sequences:
+                return False
+            if any(
+                each.surcharge or (isinstance(each, Hold) and each.rates is not None)
+                for each in fleet.resources
+            ):
+                return False
+        return not (self.span_rate or self.has_plug_ins)
+
+    def limit(self, amounts: Mapping[int, float], most: float) -> None:
+        """On each route, the amounts of the nodes that it visits add up to at most this."""
+        if not all(0 <= amount < math.inf for amount in (*amounts.values(), most)):
+            raise InputError("The amounts and the limit of `skeleton.limit` must be finite and not negative.")
+        by_event = np.array([amounts.get(each.node, 0) for each in self.events[:-2]] + [0, 0], np.float64)
+        for fleet in self.fleets:
+            # A sum of fractions must not be refused for its rounding.
+            fleet.resources.append(Tally("a plug-in's sum", by_event, most * (1 + 1e-12)))
+
+
+def _events(network: Network) -> list[Event]:
+    events: list[Event] = []
+    for shipment in network.shipments:
+        pickups, deliveries = network.pickups(shipment), network.deliveries(shipment)
+        if not (pickups and deliveries):
+            events += map(Event, pickups + deliveries)
+        for pickup, delivery in product(pickups, deliveries):
+            events += [Event(pickup, len(events) + 1), Event(delivery, len(events))]
+    return [*events, Event(network.start), Event(network.end)]
+
+
+def _fleet(network: Network, each: VehicleClass, items: int, events: int) -> Fleet:
     arcs = each.arcs.copy()
     arcs[network.start, network.end] = False
-    clock = None
-    if network.is_timed:
-        spans = zip(each.earliest.tolist(), each.latest.tolist(), strict=True)
-        clock = Meter("time", each.gap, [[(first, last)] if first <= last else [] for first, last in spans])
-    return Fleet(each, arcs, np.zeros(arcs.shape), 0, min(len(each.vehicles), items), clock)
+    spans = zip(each.earliest.tolist(), each.latest.tolist(), strict=True)
+    timing = Timing([[(first, last)] if first <= last else [] for first, last in spans])
+    return Fleet(each, arcs, np.zeros(arcs.shape), 0, min(len(each.vehicles), items), timing, Marks(events))
 
 
 def objection(problem: Problem) -> str | None:
-    return "a horizon of more than 17 years" if problem.end_time - problem.start_time > LARGEST else None
+    events = sum(2 * max(1, len(s.pickups)) * max(1, len(s.deliveries)) for s in problem.shipments)
+    limits = {
+        "a horizon of more than 17 years": problem.end_time - problem.start_time > LARGEST,
+        f"more than {_MOST_EVENTS // 2:,} ways to serve the shipments": events > _MOST_EVENTS,
+        f"more than {_MOST_BREAKS:,} breaks": any(len(v.breaks) > _MOST_BREAKS for v in problem.vehicles),
+    }
+    return ", ".join(name for name, is_passed in limits.items() if is_passed) or None
 
 
 def size(network: Network) -> int:

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from tourproof.decompose._kernel import Routes
 from tourproof.formulations.network import Floats
+from tourproof.formulations.routes import Tour
 
 ZERO = 1e-6
 """A value or a reduced cost up to this counts as none."""
@@ -21,6 +22,8 @@ class Solution:
     shares: Floats
     """The value of each of those."""
     is_artificial: bool
+    fixed: tuple[Tour, ...] = ()
+    """The routes that branching has taken out of the master."""
 
     @cached_property
     def paths(self) -> list[list[int]]:

@@ -1,4 +1,4 @@
-"""The techniques that can be turned off, as in `decompose:smoothing=off`. None changes an optimum."""
+"""The techniques that can be turned off, as in `decompose:smoothing=off`. None makes a proof false."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -10,6 +10,8 @@ from tourproof.formulations.contract import Option
 @dataclass(frozen=True, kw_only=True)
 class Switches:
     # Pricing
+    plain_labels: bool = True
+    twins: bool = True
     bidirectional: bool = True
     vectorised: bool = True
     dynamic_ng: bool = True
@@ -29,6 +31,7 @@ class Switches:
     rollback: bool = True
     # Closing the gap
     enumeration: bool = True
+    branching: bool = True
     strong_branching: bool = True
     # Plans
     annealing: bool = True

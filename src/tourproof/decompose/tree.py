@@ -10,11 +10,18 @@ import numpy as np
 from tourproof.decompose._kernel import Routes
 from tourproof.decompose.branching import Brancher
 from tourproof.decompose.context import Context
-from tourproof.decompose.master import Box, Snapshot
+from tourproof.decompose.coupling import Coupling
+from tourproof.decompose.master import Box, Master, Snapshot
 from tourproof.decompose.node import Node, NodeSolver, Round
 from tourproof.decompose.objective import Objective
-from tourproof.decompose.paths import Paths
+from tourproof.decompose.paths import Space
+from tourproof.decompose.plain_paths import PlainPaths
+from tourproof.decompose.pool import Pool
+from tourproof.decompose.rich_paths import RichPaths
 from tourproof.decompose.rows import first_rows
+from tourproof.decompose.solution import Solution
+
+_NEARLY = 3e-7
 
 
 class Tree:
@@ -31,6 +38,7 @@ class Tree:
         self.objective = objective
         self._context, self._on_round, self._is_exact = context, on_round, is_exact
         self._brancher = Brancher(context)
+        self._coupling = Coupling(context, objective) if context.skeleton.is_coupled else None
         self._order = count()
         self._open: list[tuple[float, int, Node]] = []
         self._stuck = math.inf
@@ -55,17 +63,54 @@ class Tree:
         context = self._context
         context.count("nodes", self._is_exact)
         solver = NodeSolver(
-            context, self.objective, node, lambda bound: self._prove(bound, not node.depth), self._on_round
+            context,
+            self.objective,
+            node,
+            lambda bound: self._prove(bound, not node.depth),
+            self._on_round,
+            self._is_ripe,
         )
         if (solution := solver.solve()) is None:
             return
         with context.timed("branching"):
-            rows = self._brancher.choose(solver.master, solver.space, solution)
-        if rows is None:
+            children = self._branch(solver, solution) if context.switches.branching else None
+        if children is None:
             self._stuck = min(self._stuck, solver.bound)
-            return
-        for child in solver.children(rows):
+        for child in children or ():
             self._push(child)
+
+    def _is_ripe(self, master: Master, space: Space, solution: Solution) -> bool:
+        if not self._context.switches.branching:
+            return False
+        return bool(self._brancher.on_fleet_size(master, solution)) or self._lacks_span(
+            master, space, solution
+        )
+
+    def _lacks_span(self, master: Master, space: Space, solution: Solution) -> bool:
+        if self._coupling is None or not isinstance(space, RichPaths | Pool) or solution.is_integral:
+            return False
+        return self._coupling.unpaid_span(master, space, solution) > self.objective.gap(solution.value)
+
+    def _branch(self, solver: NodeSolver, solution: Solution) -> list[Node] | None:
+        """None if there is no way to."""
+        master, space, coupling = solver.master, solver.space, self._coupling
+        if rows := self._brancher.on_fleet_size(master, solution):
+            return solver.children(rows)
+        split = None
+        if coupling and self._lacks_span(master, space, solution):
+            assert isinstance(space, RichPaths | Pool)
+            split = coupling.split_span(master, space, solution)
+        if split is None and (rows := self._brancher.choose(master, space, solution)):
+            return solver.children(rows)
+        # What is left of the gap may be no more than the exact scheduler's tolerance.
+        is_open = solver.bound < self.objective.cutoff - _NEARLY * abs(self.objective.cutoff)
+        if split is None and coupling and solution.is_integral and is_open:
+            assert isinstance(space, RichPaths | Pool)
+            split = coupling.split_whole(master, space, solution)
+        if split is None:
+            return None
+        self._stuck = min(self._stuck, max(solver.bound, split.bound))
+        return [solver.child(each.snapshot, each.space, each.branches) for each in split.children]
 
     def _push(self, node: Node) -> None:
         """Of equal bounds the newest comes first, which goes deep and so finds plans."""
@@ -85,12 +130,18 @@ class Tree:
 def root_of(context: Context, objective: Objective, routes: Routes) -> Node:
     """The first duals share the best plan's value among the items, by the cheapest way into each."""
     skeleton = context.skeleton
-    least = np.full(len(skeleton.items) + 1, np.inf)
-    least[list(objective.skip_costs)] = list(objective.skip_costs.values())
+    entries = np.full(len(skeleton.item_of), np.inf)
     for fleet in skeleton.fleets:
-        np.minimum.at(
-            least, skeleton.item_of, np.where(fleet.arcs, objective.weight * fleet.cost, np.inf).min(axis=0)
-        )
+        entries = np.minimum(entries, fleet.least_cost.min(axis=0))
+    firsts, seconds = np.full((2, len(skeleton.items) + 1), np.inf)
+    np.minimum.at(firsts, skeleton.item_of, entries)
+    np.minimum.at(
+        seconds, skeleton.owner_of, np.where(skeleton.item_of == skeleton.owner_of, np.inf, entries)
+    )
+    least = objective.weight * (np.nan_to_num(firsts, posinf=0) + np.nan_to_num(seconds, posinf=0))
+    least[list(objective.skip_costs)] = np.minimum(
+        least[list(objective.skip_costs)], list(objective.skip_costs.values())
+    )
     centre = least[:-1].clip(min=0.0)
     if centre.sum() > 0:
         centre *= 0.95 * min(3.0, (objective.cutoff - objective.constant) / centre.sum())
@@ -100,4 +151,4 @@ def root_of(context: Context, objective: Objective, routes: Routes) -> Node:
     )
     rows = tuple(first_rows(skeleton, objective))
     snapshot = Snapshot(rows, routes.scaled(objective.weight), Box(centre, objective.unit / 10))
-    return Node(-math.inf, snapshot, Paths.of(context, objective))
+    return Node(-math.inf, snapshot, (RichPaths if context.timetable else PlainPaths).of(context, objective))

@@ -55,6 +55,8 @@ class Formulation:
     """An estimate of the variables and constraints that `build` would make."""
     max_size: int = 0
     """The largest such estimate that is worth building."""
+    leans_on: tuple[str, ...] = ()
+    """Back ends that it asks about whole plans, so that their components serve it for a plug-in family."""
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,13 @@
 """From a name such as `cpsat-vehicle:breaks=transitions` to a recipe that can take the problem."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Self
 
 from tourproof.formulations import registry
 from tourproof.formulations.contract import Component, Formulation, Option, Recipe
+from tourproof.formulations.families import Family
 from tourproof.formulations.network import Network
 from tourproof.model import InputError, Problem, UnsupportedError
 
@@ -51,7 +53,7 @@ def choose(choice: Choice, network: Network) -> Recipe:
     errors: list[InputError] = []
     for candidate in _candidates(choice.name, network):
         try:
-            return _recipe(candidate, choice, network)
+            return _recipe(candidate, choice, network, registry.families_of(network.problem))
         except InputError as error:
             errors.append(error)
     # The refusal that came closest to a model says the most.
@@ -63,14 +65,32 @@ def choose(choice: Choice, network: Network) -> Recipe:
     raise type(error_to_show)(f"{error_to_show} {_remedy(network)}")
 
 
+def direct_recipe(network: Network, families: Sequence[Family]) -> Recipe:
+    """The first model of a direct back end that takes just these families."""
+    for name in ("cpsat", "mip"):
+        for candidate in _candidates(name, network):
+            with suppress(UnsupportedError):
+                return _recipe(candidate, Choice(name, {}), network, families)
+    raise UnsupportedError("No direct formulation takes this problem.")
+
+
 def _candidates(name: str, network: Network) -> Iterator[Formulation]:
     if name != "auto" and name not in registry.BACKENDS:
         yield registry.formulation(name)
         return
     # Column generation is far ahead wherever it applies.
-    for each in (
-        ("decompose", *(b for b in registry.BACKENDS if b != "decompose")) if name == "auto" else (name,)
-    ):
+    plain = {
+        "time_windows",
+        "loads",
+        "optional_shipments",
+        "transition_attributes",
+        "vehicle_costs",
+        "fleet_rules",
+    }
+    is_plain = plain >= {f.name for f in registry.families_of(network.problem)} and not any(
+        v.cost_per_hour for v in network.problem.vehicles
+    )
+    for each in (("decompose",) * is_plain + ("cpsat", "mip")) if name == "auto" else (name,):
         yield from map(registry.formulation, registry.backend(each).preference(network))
 
 
@@ -83,16 +103,16 @@ def _remedy(network: Network) -> str:
         return "No formulation takes this problem: register a component for each of its families."
 
 
-def _recipe(formulation: Formulation, choice: Choice, network: Network) -> Recipe:
+def _recipe(formulation: Formulation, choice: Choice, network: Network, families: Sequence[Family]) -> Recipe:
     problem = network.problem
     options = options_for(formulation, choice)
     components, missing = [], []
-    for family in registry.families_of(problem):
+    for family in families:
         found = _component(formulation, family.name, choice.settings.get(family.name), problem)
-        if isinstance(found, str):
-            missing.append(found)
-        else:
+        if not isinstance(found, str):
             components.append(found)
+        elif not _can_lean(formulation, family, problem):
+            missing.append(found)
     if formulation.objection and (objection := formulation.objection(problem)):
         missing.append(objection)
     if missing:
@@ -103,6 +123,11 @@ def _recipe(formulation: Formulation, choice: Choice, network: Network) -> Recip
             f"and builds at most {formulation.max_size:,}."
         )
     return Recipe(formulation, tuple(components), options)
+
+
+def _can_lean(formulation: Formulation, family: Family, problem: Problem) -> bool:
+    others = [each for name in formulation.leans_on for each in registry.backend(name).FORMULATIONS]
+    return any(isinstance(_component(each, family.name, None, problem), Component) for each in others)
 
 
 def _component(

@@ -186,12 +186,13 @@ class Search:
             return "the model rules out a plan that passes the checker"
         if verdict.skipped_mandatory < self.fewest_skips:
             return f"{self.fewest_skips} skips were called unavoidable, yet a checked plan has fewer"
-        bound = self._bound_for(verdict.skipped_mandatory)
+        bound = self.bound_for(verdict.skipped_mandatory)
         if bound > verdict.cost + OPTIMALITY_TOLERANCE * max(1.0, verdict.cost):
             return f"the bound {bound} is above {verdict.cost}, the cost of a checked plan"
         return None
 
-    def _bound_for(self, skips: float) -> float:
+    def bound_for(self, skips: float) -> float:
+        """On the plans that skip at most this many mandatory shipments."""
         return max((bound for up_to, bound in self._bounds.items() if up_to >= skips), default=0.0)
 
     # What it adds up to
@@ -204,9 +205,9 @@ class Search:
     def progress(self) -> Progress:
         with self._lock:
             if self.verdict is None:
-                return Progress(self.seconds, None, self._bound_for(math.inf), None, None)
+                return Progress(self.seconds, None, self.bound_for(math.inf), None, None)
             cost, skips = self.verdict.cost, self.verdict.skipped_mandatory
-            bound = 0.0 if self.refutation else min(cost, self._bound_for(skips))
+            bound = 0.0 if self.refutation else min(cost, self.bound_for(skips))
             return Progress(self.seconds, cost, bound, (cost - bound) / max(1.0, cost), skips)
 
     @property

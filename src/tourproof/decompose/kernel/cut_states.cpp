@@ -14,8 +14,8 @@ void set_field(std::vector<std::pair<int, Word>>& words, int cut, int value) {
 
 }  // namespace
 
-CutStates::CutStates(const Graph& graph, const Rows& rows, const double* duals)
-    : width_(graph.items() + 1), mask_of_(width_ * width_), items_(width_) {
+CutStates::CutStates(int items, const RankOne::Pairs& arcs, const Rows& rows, const double* duals)
+    : width_(items + 1), mask_of_(width_ * width_), items_(width_) {
     auto cuts = rows.cuts;
     std::erase_if(cuts, [&](const auto& cut) { return duals[cut.first] >= 0; });
     std::ranges::stable_sort(cuts, {}, [&](const auto& cut) { return duals[cut.first]; });
@@ -30,9 +30,8 @@ CutStates::CutStates(const Graph& graph, const Rows& rows, const double* duals)
         if (!cuts[index].second->forgets) masks_[index / 16] |= field(index, 15);
     const std::vector<Word> plain = masks_;
     if (words_) {
-        for (const Arc& arc : graph.arcs) {
-            mask_of_[graph.item_of[arc.tail] * width_ + graph.item_of[arc.head]] =
-                static_cast<int>(masks_.size());
+        for (auto [from, to] : arcs) {
+            mask_of_[from * width_ + to] = static_cast<int>(masks_.size());
             masks_.insert(masks_.end(), plain.begin(), plain.end());
         }
     }
@@ -53,7 +52,7 @@ CutStates::CutStates(const Graph& graph, const Rows& rows, const double* duals)
                 watch(to, index);
             }
         }
-        for (int item = 0; !cut.forgets && item < graph.items(); ++item) watch(item, index);
+        for (int item = 0; !cut.forgets && item < width_; ++item) watch(item, index);
     }
 }
 

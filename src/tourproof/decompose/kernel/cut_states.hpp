@@ -21,7 +21,8 @@ using DigestPrices = std::array<std::array<float, 8>, kDigestGroups>;
 
 class CutStates {
   public:
-    CutStates(const Graph& graph, const Rows& rows, const double* duals);
+    // `arcs` has the items at the two ends of each arc that labels may take.
+    CutStates(int items, const RankOne::Pairs& arcs, const Rows& rows, const double* duals);
 
     int words() const { return words_; }
 

@@ -1,54 +1,17 @@
 // The Python face of the kernel. _kernel.pyi describes it.
-#include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
-#include <nanobind/stl/optional.h>
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/shared_ptr.h>
-#include <nanobind/stl/variant.h>
-#include <nanobind/stl/vector.h>
-
 #include "annealing.hpp"
+#include "binding.hpp"
 #include "pricing.hpp"
 #include "separation.hpp"
 #include "simplex.hpp"
 
-namespace nb = nanobind;
-using namespace nb::literals;
 using namespace tourproof;
 
 namespace {
 
-template <typename T>
-using Array = nb::ndarray<const T, nb::c_contig, nb::device::cpu>;
-using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
-
-template <typename T>
-const T* data_of(const Array<T>& array, std::size_t size) {
-    if (array.size() != size) throw std::invalid_argument("An array has the wrong size.");
-    return array.data();
-}
-
-template <typename T>
-std::vector<T> to_vector(const Array<T>& array) {
-    return {array.data(), array.data() + array.size()};
-}
-
-template <typename T>
-nb::object to_array(std::vector<T> values) {
-    auto* owned = new std::vector<T>(std::move(values));
-    nb::capsule owner(owned, [](void* vector) noexcept { delete static_cast<std::vector<T>*>(vector); });
-    return nb::cast(nb::ndarray<nb::numpy, T, nb::ndim<1>>(owned->data(), {owned->size()}, owner));
-}
-
 nb::tuple to_arrays(SparseMatrix matrix) {
     return nb::make_tuple(to_array(std::move(matrix.starts)), to_array(std::move(matrix.indices)),
                           to_array(std::move(matrix.values)));
-}
-
-template <typename Job>
-auto without_gil(Job&& job) {
-    nb::gil_scoped_release released;
-    return job();
 }
 
 // The indices of the routes that pass a test.
@@ -89,6 +52,11 @@ void bind_routes(nb::module_& m) {
         .def("scaled",
              [](Routes self, double factor) {
                  for (double& cost : self.costs) cost *= factor;
+                 return self;
+             })
+        .def("at_costs",
+             [](Routes self, Array<double> costs) {
+                 std::copy_n(data_of(costs, self.size()), self.size(), self.costs.begin());
                  return self;
              })
         .def("fleets", [](const Routes& self) { return to_array(self.fleets); })
@@ -175,7 +143,7 @@ void bind_graph(nb::module_& m) {
         .def_prop_ro("arc_count", [](const Graph& self) { return self.arcs.size(); });
 }
 
-void bind_pricing(nb::module_& m) {
+void bind_effort(nb::module_& m) {
     nb::class_<Stop>(m, "Stop")
         .def(nb::init<double>())
         .def("set", &Stop::set)
@@ -186,25 +154,6 @@ void bind_pricing(nb::module_& m) {
              "ranges"_a = Effort{}.ranges, "most_labels"_a = Effort{}.most_labels,
              "most_work"_a = Effort{}.most_work, "threads"_a = 1, "bidirectional"_a = true,
              "vectorised"_a = true, "completion_bounds"_a = true);
-    nb::class_<Pricing>(m, "Pricing")
-        .def(
-            "__init__",
-            [](Pricing* self, const Graph& graph, const Rows& rows, Array<double> duals, const Effort& effort,
-               const Stop& stop) {
-                nb::gil_scoped_release released;
-                new (self) Pricing(graph, rows, data_of(duals, rows.size()), effort, stop);
-            },
-            nb::keep_alive<1, 2>(), nb::keep_alive<1, 6>())
-        .def_ro("finished", &Pricing::finished)
-        .def_ro("bound", &Pricing::bound)
-        .def_ro("routes", &Pricing::routes, nb::rv_policy::copy)
-        .def_ro("reduced_costs", &Pricing::reduced_costs)
-        .def_prop_ro("labels", &Pricing::labels)
-        .def_prop_ro("work", &Pricing::work)
-        .def(
-            "eliminate", [](Pricing& self, double gap) { return self.eliminate(gap); }, WithoutGil())
-        .def("sweep_to_the_ends", &Pricing::sweep_to_the_ends, WithoutGil())
-        .def("enumerate", &Pricing::enumerate, WithoutGil());
 }
 
 void bind_separation(nb::module_& m) {
@@ -317,8 +266,10 @@ NB_MODULE(_kernel, m) {
     bind_routes(m);
     bind_rows(m);
     bind_graph(m);
-    bind_pricing(m);
+    bind_effort(m);
+    bind_pricing<Pricing, Graph>(m, "Pricing");
     bind_separation(m);
     bind_annealing(m);
     bind_simplex(m);
+    rich::bind(m);
 }

@@ -30,11 +30,18 @@ std::vector<bool> promising_arcs(const Graph& graph, const std::vector<double>& 
     return is_chosen;
 }
 
+RankOne::Pairs arcs_between_items(const Graph& graph, const Rows& rows) {
+    RankOne::Pairs arcs;
+    if (rows.cuts.empty()) return arcs;
+    for (const Arc& arc : graph.arcs) arcs.emplace_back(graph.item_of[arc.tail], graph.item_of[arc.head]);
+    return arcs;
+}
+
 }  // namespace
 
 PricedGraph::PricedGraph(const Graph& graph, const Rows& rows, const double* duals, const Effort& effort)
     : graph(graph),
-      cuts(graph, rows, duals),
+      cuts(graph.items(), arcs_between_items(graph, rows), rows, duals),
       span(graph.leading->span()),
       scan_(choose_scan(effort.vectorised)),
       has_holes_(graph.leading->has_holes()),

@@ -1,6 +1,6 @@
 #include "pricing.hpp"
 
-#include <unordered_set>
+#include "selection.hpp"
 
 namespace tourproof {
 
@@ -85,39 +85,22 @@ bool Pricing::join(std::vector<Join>& joins) {
     return is_whole;
 }
 
-// The best routes are much alike, and the master gains more from routes that cover different items.
 void Pricing::choose_routes(std::vector<Join>& joins) {
     const Graph& graph = priced_.graph;
     std::ranges::sort(joins, {}, &Join::cost);
     joins.resize(std::min<std::size_t>(joins.size(), 20 * effort_.routes));
     Routes all;
-    std::vector<double> all_costs;
-    std::unordered_set<Word> seen;
     std::vector<Node> path;
     for (const Join& join : joins) {
         path.clear();
         sweeps_[kForward].trace(join.link->from, join.forward, path);
         std::ranges::reverse(path);
         sweeps_[kBackward].trace(join.link->to, join.backward, path);
-        Word items = 0;
-        for (Node node : path) items += scramble(graph.item_of[node]);
-        if (!seen.insert(items).second) continue;
-        all.add(graph.fleet, path, 0);
-        all_costs.push_back(join.cost);
+        all.add(graph.fleet, path, join.cost);
     }
-    std::vector<int> uses(graph.nodes());
-    std::vector<bool> is_taken(all.size());
-    for (int most_uses = 1; routes.size() < std::min(effort_.routes, all.size()); most_uses *= 2) {
-        for (int route = 0; route < all.size() && routes.size() < effort_.routes; ++route) {
-            const Path visits = all.path(route).subspan(1, all.path(route).size() - 2);
-            int total = 0;
-            for (Node node : visits) total += uses[node];
-            if (is_taken[route] || total >= most_uses * visits.size()) continue;
-            is_taken[route] = true;
-            for (Node node : visits) ++uses[node];
-            routes.add(graph.fleet, all.path(route), graph.cost_of(all.path(route)));
-            reduced_costs.push_back(all_costs[route]);
-        }
+    for (int route : varied(all, graph.item_of, effort_.routes)) {
+        routes.add(graph.fleet, all.path(route), graph.cost_of(all.path(route)));
+        reduced_costs.push_back(all.costs[route]);
     }
 }
 

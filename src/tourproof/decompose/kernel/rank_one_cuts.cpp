@@ -34,7 +34,7 @@ class Separator {
     Separator(const Routes& routes, const double* values, const std::vector<int>& item_of,
               const RankOneRequest& request)
         : request_(request),
-          items_(item_of.back()),
+          items_(item_of.back() + 1),
           visitors_(items_),
           together_(items_ * items_),
           gains_(items_) {
@@ -45,7 +45,7 @@ class Separator {
             values_.push_back(values[route]);
             for (Node node : path.subspan(1, path.size() - 2)) {
                 visits.push_back(item_of[node]);
-                visitors_[item_of[node]].push_back(index);
+                if (is_counted(item_of[node])) visitors_[item_of[node]].push_back(index);
             }
             for (int one : visits)
                 for (int other : visits) together_[one * items_ + other] += values[route];
@@ -54,13 +54,14 @@ class Separator {
         for (int item = 0; item < items_; ++item) {
             std::vector<int>& partners = partners_.emplace_back();
             for (int other = 0; other < items_; ++other)
-                if (other != item && together(item, other) > 1e-3 && !is_whole(item, other))
+                if (other != item && is_counted(item) && is_counted(other) && together(item, other) > 1e-3 &&
+                    !is_whole(item, other))
                     partners.push_back(other);
         }
     }
 
     void try_one_and_three(const Stop& stop) {
-        for (int i = 0; i < items_ && !stop.is_due(); ++i) {
+        for (int i = 0; is_counted(i) && !stop.is_due(); ++i) {
             offer({i}, {1}, 2);
             for (int j : partners_[i]) {
                 for (int k : partners_[i]) {
@@ -117,6 +118,8 @@ class Separator {
     }
 
   private:
+    // The deliveries of all pairs share the last item, which no cut counts but any may remember.
+    bool is_counted(int item) const { return item + 1 < items_; }
     double together(int one, int other) const { return together_[one * items_ + other]; }
     bool is_whole(int one, int other) const {
         return std::abs(together(one, other) - 1) < 1e-6 && visitors_[one] == visitors_[other];
@@ -138,7 +141,7 @@ class Separator {
         int best = items[k];
         double to_beat = gains_[best] + 1e-6;
         for (int item : items) gains_[item] = 0;
-        for (int item = 0; item < items_; ++item)
+        for (int item = 0; is_counted(item); ++item)
             if (gains_[item] > to_beat) std::tie(best, to_beat) = std::pair{item, gains_[item] + 1e-6};
         return best;
     }

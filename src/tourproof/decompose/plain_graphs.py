@@ -1,15 +1,40 @@
-"""From a fleet to the kernel's graph: which resource leads, and which items are neighbours."""
+"""From a fleet to a graph of plain labels: whole numbers that only grow, and costs that lie on arcs."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 import tourproof.decompose._kernel as _kernel
-from tourproof.decompose.resources import Meter, MixedLoad, Resource
-from tourproof.decompose.skeleton import Fleet, Skeleton
-from tourproof.formulations.network import Floats, Mask
+from tourproof.decompose.meters import NEIGHBOURS, Meter
+from tourproof.decompose.resources import Hold, Resource, Tally
+from tourproof.decompose.skeleton import LARGEST, Fleet, Skeleton
+from tourproof.formulations.network import Floats, Ints, Mask
 
-NEIGHBOURS = 8
+# A label has 40 slots, and a resource takes up to two.
+_MOST_RESOURCES = 18
+
+
+def suits(skeleton: Skeleton) -> bool:
+    """Whether plain labels can hold all that the skeleton asks for."""
+    if skeleton.is_coupled or skeleton.network.pairs:
+        return False
+    for fleet in skeleton.fleets:
+        timing = fleet.timing
+        # Without windows nobody waits, and the hourly cost lies on the arcs.
+        costs_time = timing.soft_windows or timing.overtime or (timing.hourly and skeleton.network.is_timed)
+        if costs_time or timing.breaks or timing.longest < np.inf or fleet.marks or fleet.relaxes_times:
+            return False
+        if fleet.relaxes_sequences or len(fleet.resources) > _MOST_RESOURCES:
+            return False
+        if not all(map(_is_plain, fleet.resources)):
+            return False
+    return True
+
+
+def _is_plain(resource: Resource) -> bool:
+    if isinstance(resource, Hold):
+        return not resource.surcharge and resource.rates is None and resource.capacity <= LARGEST
+    return not resource.surcharge and resource.by_arc is None and 0 <= resource.most <= LARGEST
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,19 +57,29 @@ class FleetResources:
 
 def resources_of(skeleton: Skeleton, fleet: Fleet) -> FleetResources:
     items = len(skeleton.items)
-    clock = _trimmed(fleet.clock, fleet.arcs) if fleet.clock else None
-    meters = [each for each in (clock, *fleet.resources) if isinstance(each, Meter)]
+    is_timed = skeleton.network.is_timed
+    clock = _trimmed(Meter(fleet.source.gap, fleet.timing.windows), fleet.arcs) if is_timed else None
+    described = [
+        Meter.of_sum(_small(each.by_event), int(each.most)) if isinstance(each, Tally) else each
+        for each in fleet.resources
+    ]
+    meters = [each for each in (clock, *described) if isinstance(each, Meter)]
     # Windows tell labels apart better than a sum does, so the clock leads unless it is much the looser.
     leading = min(
-        meters, key=lambda each: _looseness(each, fleet.arcs) / (3 if each is clock else 1), default=None
+        meters, key=lambda each: each.looseness(fleet.arcs) / (3 if each is clock else 1), default=None
     )
     # An ng-route can go round a cycle, and only a resource ends that.
-    visits = Meter.of_sum("visits", (skeleton.item_of < items).astype(np.int64), items)
-    needed = [visits] if leading is not None and _longest_path(leading, fleet.arcs) > 5 * items else []
-    optional = [each for each in (clock, *fleet.resources) if each is not None and each is not leading]
+    visits = Meter.of_sum((skeleton.item_of < items).astype(np.int64), items)
+    needed = [visits] if leading is not None and leading.longest_path(fleet.arcs) > 5 * items else []
+    optional = [each for each in (clock, *described) if each is not None and each is not leading]
     return FleetResources(
         _compile_meter(leading or visits), tuple(map(_compile, needed)), tuple(map(_compile, optional))
     )
+
+
+def _small(amounts: Ints | Floats) -> Ints:
+    """Whatever is larger than every limit is just too large."""
+    return np.minimum(amounts, LARGEST + 1).astype(np.int64)
 
 
 def _trimmed(clock: Meter, arcs: Mask) -> Meter:
@@ -61,48 +96,18 @@ def _trimmed(clock: Meter, arcs: Mask) -> Meter:
     windows = [[(a, min(b, last)) for a, b in spans] for spans in clock.windows]
     if (leaves := windows[-2][0])[0] < first:
         windows[-2] = [(min(first, leaves[1]), leaves[1]), *windows[-2][1:]]
-    return Meter(clock.name, clock.steps, windows)
+    return Meter(clock.steps, windows)
 
 
-def _extent(meter: Meter) -> tuple[int, int]:
-    spans = [span for spans in meter.windows for span in spans] or [(0, 0)]
-    return min(first for first, _ in spans), max(last for _, last in spans)
-
-
-def _least_steps(meter: Meter, arcs: Mask) -> list[int]:
-    """The least step from another visit into each visit that has one, in order."""
-    between = arcs[:-2, :-2]
-    steps = np.where(between, meter.steps[:-2, :-2], np.iinfo(np.int64).max)
-    return sorted(steps.min(axis=0, initial=np.iinfo(np.int64).max)[between.any(axis=0)].tolist())
-
-
-def _looseness(meter: Meter, arcs: Mask) -> float:
-    """About how many visits fit into a typical window."""
-    widths = [spans[-1][1] - spans[0][0] for spans in meter.windows[:-2] if spans]
-    steps = _least_steps(meter, arcs)
-    return float(np.mean(widths or [0]) / (np.mean(steps or [1]) + 1e-9))
-
-
-def _longest_path(meter: Meter, arcs: Mask) -> float:
-    """About the most visits that the meter lets an ng-route make. Infinite if a cycle is free."""
-    free = arcs & (meter.steps == 0)
-    while (is_inner := free.any(axis=0) & free.any(axis=1)).any():
-        if is_inner.all():
-            return np.inf
-        free = free[np.ix_(is_inner, is_inner)]
-    first, last = _extent(meter)
-    steps = _least_steps(meter, arcs)[:NEIGHBOURS]
-    return (last - first) / (sum(steps) / len(steps) + 1e-9) if steps else 1.0
-
-
-def _compile(resource: Resource) -> _kernel.Resource:
-    if isinstance(resource, MixedLoad):
-        return _kernel.MixedLoad(resource.delivered.tolist(), resource.picked_up.tolist(), resource.capacity)
-    return _compile_meter(resource)
+def _compile(resource: Meter | Hold) -> _kernel.Resource:
+    if isinstance(resource, Meter):
+        return _compile_meter(resource)
+    delivered, picked_up = _small(resource.from_start).tolist(), _small(resource.to_end).tolist()
+    return _kernel.MixedLoad(delivered, picked_up, int(resource.capacity))
 
 
 def _compile_meter(meter: Meter) -> _kernel.Meter:
-    first, last = _extent(meter)
+    first, last = meter.extent
     steps = np.minimum(meter.steps, last - first + 1).astype(np.int32, order="C")
     return _kernel.Meter(
         steps, [[(a - first, b - first) for a, b in spans] for spans in meter.windows], last - first

@@ -1,0 +1,19 @@
+"""Hard, multiple and soft windows."""
+
+from tourproof.decompose.skeleton import Skeleton
+from tourproof.formulations.contract import Component
+
+
+def encode(skeleton: Skeleton) -> None:
+    """t_j is in a window of j, and t_j >= t_i + service_i + travel_ij + delay_ij.
+
+    A label has the earliest such time (Desrochers, Desrosiers and Solomon 1992). With soft windows it also
+    has its cost as a function of t_j (Ioachim, Gélinas, Soumis and Desrosiers 1998).
+    """
+    for fleet in skeleton.fleets:
+        each = fleet.source
+        fleet.timing.windows = [each.open_times(node) for node in range(len(fleet.arcs))]
+        fleet.timing.soft_windows = {node: own[0] for node, own in enumerate(each.windows) if own[0].is_soft}
+
+
+COMPONENT = Component("time_windows", "resource", ("decompose",), encode)

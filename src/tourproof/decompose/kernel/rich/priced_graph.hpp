@@ -1,0 +1,104 @@
+// A rich graph under one vector of duals, with the three things that happen to a label: it is extended,
+// dominated or joined. Work is counted in steps of roughly a nanosecond.
+#pragma once
+
+#include "../effort.hpp"
+#include "scheduler.hpp"
+#include "shelf.hpp"
+
+namespace tourproof::rich {
+
+// A link, with all that is the same for each label that takes it.
+struct Passage {
+    const Place *from, *to;
+    int place;       // The number of `to`.
+    int tail, head;  // The nodes, in the direction of the sweep.
+    Move move;
+    double price;  // Reduced.
+    double step;   // Of the leading tally.
+    Memory barred, gained;
+    const Word* remembered;
+};
+
+class PricedGraph {
+  public:
+    PricedGraph(const Graph& graph, const Rows& rows, const double* duals, const Effort& effort);
+
+    // Infinite if this pricing does without the arc.
+    double price(Direction direction, int from, int to) const {
+        return steps[direction].side.along(prices_, from, to);
+    }
+    Passage passage(Direction direction, int place, Link link) const;
+
+    // The range of the leading resource in which the label arrives, or `ranges` if it does not.
+    int range_after(Direction direction, const Passage& passage, const Label& label) const {
+        if (graph.leading >= 0) return range_of(label.slots()[graph.leading] + passage.step);
+        const double time = std::max(label.time + passage.move.gap, passage.move.opens);
+        if (time > passage.move.closes || label.time > passage.move.leave_by) return ranges;
+        return range_of(time - first_time_[direction]);
+    }
+
+    // No label that has taken the passage has a lower `least`.
+    double estimate(const Passage& passage, const Label& label) const {
+        const double hourly = steps[kForward].hourly;
+        return passage.price +
+               std::max(label.least + hourly * passage.move.gap, label.base + hourly * passage.move.opens);
+    }
+
+    // The draft becomes the label, across the passage and not yet through its event. Or null.
+    Label* cross(const Steps& by, const Passage& passage, const Label& label, Draft& draft) const;
+    bool visit(const Steps& by, const Passage& passage, Label& label) const;
+
+    // Whether a label on the shelf does at least as well whatever follows.
+    bool is_dominated(Direction direction, const Label& label, const Cargo& cargo, const Shelf& shelf,
+                      std::int64_t& work) const;
+    void shelve(Direction direction, const Label* label, int range, Shelf& shelf) const;
+
+    // The opposite labels that may follow the passage, or null.
+    const Shelf* opposite_shelf(Direction direction, const Passage& passage, const Shelves& shelves) const;
+    // Those of them that a label which arrives in this range may have room for.
+    Shelf::Prefix reachable(const Shelf& shelf, int range) const {
+        Shelf::Prefix prefix = shelf.up_to(has_completion_bounds_ ? ranges - 1 - range : ranges);
+        if (!has_completion_bounds_) prefix.cheapest = -kInfinity;
+        return prefix;
+    }
+
+    // An opposite label, among the first `count`, that completes one which has crossed at a cost below
+    // `limit`. If `wants_best`, the cheapest. `limit` becomes the cost. Floors count only if there is a
+    // scheduler to work them out, and then the label's parent must be set.
+    const Label* completion(const Steps& by, const Label& label, const Cargo& cargo, const Shelf& shelf,
+                            int count, double& limit, bool wants_best, Scheduler* scheduler,
+                            std::int64_t& work) const;
+
+    std::vector<Node> path_of(const Label* forward, const Label* backward) const;
+
+    const Graph& graph;
+    const CutStates cuts;
+    const Steps steps[2];
+    const std::shared_ptr<std::array<Places, 2>> places;
+    std::vector<double> prizes;  // By pair: the dual that it collects at its pickup.
+    int ranges;
+
+  private:
+    int range_of(double lead) const {
+        return static_cast<int>(std::clamp(std::floor(lead / range_width_), 0.0, double(ranges)));
+    }
+
+    // A float that the sieve's rounding cannot bring below the true limit.
+    float loosely(double limit) const {
+        return static_cast<float>(limit + 2e-6 * std::abs(limit) + float_slack_);
+    }
+
+    Outline outline(Direction direction, const Label& label) const;
+    void keep_promising_arcs(int per_node);
+    void divide_into_ranges(int most);
+
+    Table prices_;
+    Scan scan_;
+    bool has_completion_bounds_;
+    double float_slack_, range_width_, first_time_[2];
+    Digest all_digest_bits_;
+    int sieved_slots_[2];
+};
+
+}  // namespace tourproof::rich

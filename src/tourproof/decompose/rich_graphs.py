@@ -1,0 +1,167 @@
+"""From a fleet to a graph of rich labels: which resource leads, and which may sleep at first."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
+from functools import reduce
+
+import numpy as np
+
+import tourproof.decompose._kernel as _kernel
+from tourproof.decompose.marks import Marks
+from tourproof.decompose.meters import NEIGHBOURS, Meter
+from tourproof.decompose.resources import Hold, Tally
+from tourproof.decompose.skeleton import Fleet, Skeleton
+from tourproof.formulations.network import Floats, Ints
+
+# A sum that allows less than this share of the visits that time allows is sure to be needed.
+_TIGHT = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class RichFleet:
+    graph: _kernel.RichGraph
+    """In the user's units, with every resource awake and no neighbours. Time zero is the global start."""
+    first_awake: tuple[bool, ...]
+    """Whether pricing starts with the duration, with each tally and with each hold."""
+    has_exact_times: bool
+    """Whether the times of its schedules are the best that the route alone allows."""
+    is_exact: bool
+    """Whether its costs are true as well."""
+
+
+def rich_fleet(skeleton: Skeleton, number: int) -> RichFleet:
+    fleet = skeleton.fleets[number]
+    timing = fleet.timing
+    tallies = [each for each in fleet.resources if isinstance(each, Tally)]
+    holds = [each for each in fleet.resources if isinstance(each, Hold)]
+
+    clock = Meter(fleet.source.gap, timing.windows)
+    most_visits = len(skeleton.items) + len(skeleton.network.pairs)
+    # An ng-route can go round a cycle, and only a resource ends that.
+    visits = Tally("visits", np.array([1] * (len(skeleton.events) - 2) + [0, 0]), most_visits)
+    limiting = [
+        each for each in tallies if 0 < each.most < 2 * most_visits * min(each.by_event[:-2], default=0)
+    ]
+    if not limiting and clock.longest_path(fleet.arcs) > 5 * most_visits:
+        tallies.append(visits)
+        limiting.append(visits)
+    fitting = [_visits_that_fit(each) for each in tallies]
+    # Windows tell labels apart better than a sum does, so the clock leads unless it is much the looser.
+    _, leading = min([(clock.looseness(fleet.arcs) / 3, -1), *((n, k) for k, n in enumerate(fitting))])
+    by_time = (clock.extent[1] - clock.extent[0]) / (np.mean(clock.least_steps(fleet.arcs) or [1]) + 1e-9)
+    first_awake = (
+        timing.longest < _TIGHT * (clock.extent[1] - clock.extent[0]) / 2,
+        *(
+            k == leading or each in limiting or each.most < 0 or bool(fitting[k] < _TIGHT * by_time)
+            for k, each in enumerate(tallies)
+        ),
+        *(bool(each.surcharge) or each.rates is not None for each in holds),
+    )
+    graph = _kernel.RichGraph(
+        fleet=number,
+        item_of=skeleton.item_of.tolist(),
+        events=_events(skeleton, fleet),
+        costs=_arc_costs(skeleton, fleet),
+        clock=_clock(skeleton, fleet),
+        tallies=[_kernel.Tally(_real(t.by_event), t.by_arc, t.most, t.surcharge) for t in tallies],
+        holds=[
+            _kernel.Hold(
+                _real(h.to_end), _real(h.from_start), _real(h.carried), h.capacity, h.surcharge, h.rates
+            )
+            for h in holds
+        ],
+        marks=_marks(fleet.marks),
+        unloading=_kernel.Unloading[fleet.unloading.name],
+        leading=leading,
+    )
+    has_spans = timing.ride_limits or timing.longest < math.inf or timing.overtime
+    has_exact_times = not (fleet.relaxes_times or (timing.soft_windows and has_spans))
+    return RichFleet(graph, first_awake, has_exact_times, has_exact_times and not fleet.relaxes_sequences)
+
+
+def _real(numbers: Ints | Floats) -> Floats:
+    return np.ascontiguousarray(numbers, dtype=np.float64)
+
+
+def _visits_that_fit(tally: Tally) -> float:
+    if tally.by_arc is not None or tally.most <= 0 or not tally.by_event.any():
+        return math.inf
+    return tally.most / float(tally.by_event[:-2].mean())
+
+
+def _events(skeleton: Skeleton, fleet: Fleet) -> list[tuple[int, int, int, bool, float]]:
+    events = []
+    for event, (node, partner) in enumerate(skeleton.events):
+        item = int(skeleton.owner_of[node])
+        limit = fleet.timing.ride_limits.get(min(event, partner), math.inf)
+        events.append((node, item if item < len(skeleton.items) else -1, partner, partner > event, limit))
+    return events
+
+
+def _arc_costs(skeleton: Skeleton, fleet: Fleet) -> Floats:
+    """With the empty trip, which the kernel schedules and never prices."""
+    costs, trip = np.where(fleet.arcs, fleet.cost, np.inf), (skeleton.network.start, skeleton.network.end)
+    if fleet.source.arcs[trip]:
+        costs[trip] = fleet.cost[trip]
+    return costs
+
+
+def _clock(skeleton: Skeleton, fleet: Fleet) -> _kernel.Clock:
+    each, timing, origin = fleet.source, fleet.timing, skeleton.problem.start_time
+    softs = [(0.0, 0.0, 0.0, 0.0)] * len(fleet.arcs)
+    for node, window in timing.soft_windows.items():
+        early = (
+            (0, 0.0)
+            if window.soft_start is None
+            else (window.soft_start - origin, window.cost_per_hour_early)
+        )
+        late = (0, 0.0) if window.soft_end is None else (window.soft_end - origin, window.cost_per_hour_late)
+        softs[node] = (early[0], early[1] / 3600, late[0], late[1] / 3600)
+    return _kernel.Clock(
+        horizon=skeleton.problem.end_time - origin,
+        gap=_real(each.gap),
+        delay=_real(each.delay),
+        shortest=_real(each.shortest),
+        service=_real(each.service),
+        windows=[[(a - origin, b - origin) for a, b in spans] for spans in timing.windows],
+        softs=softs,
+        breaks=[(b.earliest_start - origin, b.latest_start - origin, b.min_duration) for b in timing.breaks],
+        hourly=timing.hourly,
+        longest=timing.longest,
+        overtime=timing.overtime,
+    )
+
+
+def _marks(marks: Marks) -> _kernel.Marks:
+    if not marks:
+        return _kernel.Marks(0, [], [], [], [], [])
+    forward, backward = ([astuple(each) for each in markings] for markings in marks.by_event)
+    return _kernel.Marks(
+        marks.at_first, forward, backward, marks.set_aboard, marks.cleared_aboard, marks.clashes
+    )
+
+
+def true_costs(graphs: Sequence[_kernel.RichGraph], routes: _kernel.Routes) -> Floats:
+    """Of each route in its fleet's graph. Infinite if that does not admit it."""
+    return reduce(np.minimum, (graph.costs(routes) for graph in graphs), np.full(len(routes), np.inf))
+
+
+def nearest_items(skeleton: Skeleton) -> list[list[int]]:
+    """For each node, the items that a path could serve before and after it most cheaply."""
+    nodes, items = skeleton.network.end + 1, len(skeleton.items)
+    is_pickup = np.array([node.is_pickup for node in skeleton.network.nodes] + [False] * 2)
+    is_paired = np.isin(skeleton.owner_of, skeleton.owner_of[skeleton.item_of != skeleton.owner_of])
+    firsts, lasts = np.flatnonzero(is_pickup | ~is_paired), np.flatnonzero(~is_pickup | ~is_paired)
+    onward, back = np.full((2, items + 1, nodes), np.inf)
+    for fleet in skeleton.fleets:
+        # Time breaks ties, and stands in where travel is free.
+        lengths = fleet.least_cost + 1e-9 * fleet.source.gap
+        np.minimum.at(onward, skeleton.owner_of[firsts], lengths.T[firsts])
+        np.minimum.at(back, skeleton.owner_of[lasts], lengths[lasts])
+    cycles = (onward + back)[:items].T
+    order = np.argsort(cycles, axis=1, kind="stable")[:, : NEIGHBOURS - 1].tolist()
+    return [
+        [item for item in row if cycles[node, item] < np.inf and node < nodes - 2]
+        for node, row in enumerate(order)
+    ]

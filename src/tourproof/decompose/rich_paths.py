@@ -1,0 +1,132 @@
+"""The routes of graphs with rich labels."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
+
+from tourproof.decompose._kernel import MOST_REMEMBERED, Effort, RichGraph, RichPricing, Routes, Rows
+from tourproof.decompose.context import Context
+from tourproof.decompose.objective import Objective
+from tourproof.decompose.paths import Limits, Paths
+from tourproof.decompose.pool import Pool
+from tourproof.decompose.priced import Labelling, Stage
+from tourproof.decompose.rich_graphs import nearest_items, true_costs
+from tourproof.decompose.solution import ZERO, Solution
+from tourproof.formulations.network import Floats
+
+# A longer cycle takes much memory to forbid, and is easily replaced by another.
+_LONGEST_CYCLE = 12
+_LIMITS = {
+    Stage.QUICK: Limits(10, 3, 25, 50),
+    Stage.THOROUGH: Limits(25, 25, 30, 80),
+    Stage.EXACT: Limits(0, 0, 50, 150),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class RichPaths(Paths[RichGraph]):
+    """Each node has its neighbours."""
+
+    limits = _LIMITS
+
+    @classmethod
+    def of(cls, context: Context, objective: Objective) -> Self:
+        neighbours = nearest_items(context.skeleton)
+        graphs = tuple(
+            own.graph.weighted(objective.weight).without(context.needless_arcs).with_neighbours(neighbours)
+            for own in context.rich_fleets
+        )
+        awake = {
+            (k, position)
+            for k, own in enumerate(context.rich_fleets)
+            for position, is_needed in enumerate(own.first_awake)
+            if is_needed or not context.switches.lazy_resources
+        }
+        return cls(context, graphs, neighbours)._waking(awake)
+
+    def _label(self, graph: RichGraph, rows: Rows, duals: Floats, effort: Effort) -> RichPricing:
+        return RichPricing(graph, rows, duals, effort, self.context.stop)
+
+    def _enumerate(
+        self, fleet: int, labelling: Labelling, gap: float, most_labels: int, most_routes: int, visits: float
+    ) -> Routes | None:
+        """A route gives way to another over the same items only if labels know all about both."""
+        assert isinstance(labelling, RichPricing)
+        skeleton = self.context.skeleton
+        pinned = [False] * len(skeleton.item_of)
+        for rule in skeleton.precedences:
+            for side in ((rule.first, rule.first_is_pickup), (rule.second, rule.second_is_pickup)):
+                for node in skeleton.network.side(*side):
+                    pinned[node] = True
+        is_known = self.context.rich_fleets[fleet].is_exact and not (
+            skeleton.span_rate or skeleton.has_plug_ins
+        )
+        pinned[skeleton.network.start] = not is_known
+        return labelling.enumerate(gap, most_labels, most_routes, visits, pinned)
+
+    def _pool(self, routes: Routes) -> Pool:
+        return Pool(self.context, routes, self.whole_graphs)
+
+    @property
+    def whole_graphs(self) -> tuple[RichGraph, ...]:
+        """With every resource awake."""
+        fleets = zip(self.graphs, self.context.rich_fleets, strict=True)
+        return tuple(graph.with_awake([True] * len(own.first_awake)) for graph, own in fleets)
+
+    def costs_of(self, routes: Routes) -> Floats:
+        return true_costs(self.graphs, routes)
+
+    def amended(self, amend: Callable[[int, RichGraph], RichGraph], nodes: list[int]) -> Self:
+        return replace(self, graphs=tuple(amend(k, graph) for k, graph in enumerate(self.graphs)))
+
+    def minding_duration(self) -> Self:
+        return self._waking({(k, 0) for k in range(len(self.graphs))})
+
+    def obeying(self, solution: Solution, tolerance: float) -> Self:
+        more, owners = set(), solution.routes.fleets()
+        for k, own in enumerate(self.context.rich_fleets):
+            for position in range(len(own.first_awake)):
+                if (k, position) not in self.awake:
+                    costs = self._graph_with(k, self.awake | {(k, position)}).costs(solution.routes)
+                    is_broken = (owners == k) & (costs > solution.routes.costs() + ZERO / 100)
+                    if solution.shares[is_broken].sum() > tolerance * solution.shares[owners == k].sum():
+                        more.add((k, position))
+        return self._waking(more) if more else self
+
+    def _graph_with(self, fleet: int, awake: frozenset[tuple[int, int]]) -> RichGraph:
+        count = len(self.context.rich_fleets[fleet].first_awake)
+        return self.graphs[fleet].with_awake([(fleet, position) in awake for position in range(count)])
+
+    def _waking(self, more: set[tuple[int, int]]) -> Self:
+        awake = self.awake | more
+        return replace(
+            self, graphs=tuple(self._graph_with(k, awake) for k in range(len(self.graphs))), awake=awake
+        )
+
+    def remembering(self, solution: Solution) -> Self:
+        neighbours = [list(own) for own in self.neighbours]
+        cycles, room = self._cycles(solution), len(neighbours)
+        for item, between in sorted(cycles, key=lambda cycle: len(cycle[1]) ** 2 / cycles[cycle]):
+            lacking = {node for node in between if item not in neighbours[node]}
+            fits = len(lacking) <= room and all(len(neighbours[node]) < MOST_REMEMBERED for node in lacking)
+            if fits and len(between) < _LONGEST_CYCLE:
+                room -= len(lacking)
+                for node in lacking:
+                    neighbours[node].append(item)
+        if neighbours == self.neighbours:
+            return self
+        graphs = tuple(graph.with_neighbours(neighbours) for graph in self.graphs)
+        return replace(self, graphs=graphs, neighbours=neighbours)
+
+    def _cycles(self, solution: Solution) -> dict[tuple[int, tuple[int, ...]], float]:
+        """Each item that is served twice, with the nodes between the two times, and the flow."""
+        skeleton = self.context.skeleton
+        cycles: dict[tuple[int, tuple[int, ...]], float] = defaultdict(float)
+        for _, path, share in solution.in_use:
+            last_seen: dict[int, int] = {}
+            for position, item in enumerate(skeleton.owner_of[path[1:-1]].tolist(), 1):
+                if item in last_seen and self.context.item_of[path[position]] == item:
+                    cycles[item, tuple(path[last_seen[item] + 1 : position])] += share
+                last_seen[item] = position
+        return cycles

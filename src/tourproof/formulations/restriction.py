@@ -1,0 +1,102 @@
+"""The exact scheduler: a direct formulation on a network that has only the arcs of some given tours."""
+
+import math
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from immutabledict import immutabledict
+
+from tourproof.formulations import registry
+from tourproof.formulations.families import Family
+from tourproof.formulations.network import Network
+from tourproof.formulations.recipes import direct_recipe
+from tourproof.formulations.routes import Tour
+from tourproof.formulations.search import Search, Settings
+from tourproof.formulations.stages import DirectModel
+from tourproof.model import InjectedSolution, Plan, Problem, UnsupportedError
+
+
+@dataclass(frozen=True)
+class Scheduled:
+    bound: float
+    """No times make the tours cheaper. Infinite if none make them feasible."""
+    plan: Plan | None = None
+
+
+def schedule_apart(network: Network, tours: Sequence[Tour], search: Search, *, with_span: bool) -> Scheduled:
+    """The best times for these tours if there were no other shipments, vehicles or plug-in families.
+
+    Other routes and rules can only add to that cost. The global duration counts only `with_span`.
+    """
+    problem, owners = network.problem, vehicles_for(network, tours)
+    served = {network.nodes[node].shipment for _, visits in tours for node in visits}
+    apart = replace(
+        problem,
+        shipments=tuple(
+            replace(each, penalty=None if index in served else 0.0)
+            for index, each in enumerate(problem.shipments)
+        ),
+        vehicles=tuple(
+            each if index in owners else replace(each, ignore=True)
+            for index, each in enumerate(problem.vehicles)
+        ),
+        global_duration_cost_per_hour=problem.global_duration_cost_per_hour * with_span,
+        min_active_vehicles=0,
+        injected=InjectedSolution(),
+        extras=immutabledict(),
+    )
+    families = [family for family in registry.families_of(problem) if family.check is None]
+    return _solve(_restricted(network, apart, tours, owners), families, search, skips=0)
+
+
+def schedule_plan(network: Network, tours: Sequence[Tour], search: Search, skips: int) -> Scheduled:
+    """The best times for a plan of these tours, empty ones included, under every family.
+
+    A tour may be left out, if the plan then skips at most this many mandatory shipments.
+    """
+    restricted = _restricted(network, network.problem, tours, vehicles_for(network, tours))
+    return _solve(restricted, registry.families_of(network.problem), search, skips)
+
+
+def vehicles_for(network: Network, tours: Sequence[Tour]) -> list[int]:
+    """The first of each class, in the order of the tours."""
+    unused = [iter(each.vehicles) for each in network.classes]
+    return [next(unused[owner]) for owner, _ in tours]
+
+
+def _restricted(network: Network, problem: Problem, tours: Sequence[Tour], vehicles: list[int]) -> Network:
+    restricted = Network(problem, network.nodes)
+    for vehicle, (owner, visits) in zip(vehicles, tours, strict=True):
+        each = copy(whole := network.classes[owner])
+        each.vehicles, each.arcs = (vehicle,), np.zeros_like(whole.arcs)
+        # Working these out again would take longer than the solver does.
+        each.gap, each.shortest = whole.gap, whole.shortest
+        for arc in pairwise([network.start, *visits, network.end]):
+            each.arcs[arc] = whole.arcs[arc]
+        restricted.classes.append(each)
+    restricted.is_timed = network.is_timed
+    return restricted
+
+
+def _solve(network: Network, families: list[Family], search: Search, skips: int) -> Scheduled:
+    """Whatever stops it early leaves a weaker bound."""
+    settings = Settings(time_limit=search.remaining, seed=search.settings.seed)
+    inner = Search(network.problem, settings, [family.check for family in families if family.check])
+    inner.fewest_skips = skips
+    try:
+        recipe = direct_recipe(network, families)
+        with search.interruptible(inner.stop):
+            model = recipe.formulation.build(network, recipe, inner)
+            assert isinstance(model, DirectModel)
+            # The model is tiny, and presolve is where solvers have been wrong.
+            if not model.minimise_skips(inner, inner.remaining, False) or inner.fewest_skips > skips:
+                return Scheduled(math.inf)
+            if not inner.skips_are_proved:
+                return Scheduled(0.0)
+            model.minimise_cost(inner, skips, False)
+    except UnsupportedError:
+        return Scheduled(0.0)
+    return Scheduled(inner.bound_for(skips), inner.plan)
