@@ -35,8 +35,7 @@ class Launcher:
     def run(self, job: Job, is_wanted: Callable[[], bool], is_hurried: Callable[[], bool]) -> Answer:
         # These files have no names, so no crash can leave them behind.
         with TemporaryFile() as order, TemporaryFile() as reply:
-            pickle.dump(self._allowance, order)
-            pickle.dump(job, order)
+            pickle.dump((job, self._allowance), order)
             order.seek(0)
             with self._send(order.fileno(), reply.fileno()) as line:
                 ending = _listen(line, is_wanted, is_hurried)
@@ -94,9 +93,11 @@ class Launcher:
             return Refusal(codes.RESOURCE_EXHAUSTED, f"The solve needed more than {cap} of memory. {remedy}")
         if ending == "abandoned":
             return Refusal(codes.CANCELLED, "The solve was cancelled.")
+        if ending == "overdue":
+            return Refusal(
+                codes.DEADLINE_EXCEEDED, "The time ran out before there was an answer. Allow more."
+            )
         code = int(ending)
-        if -code == signal.SIGALRM:
-            return Refusal(codes.DEADLINE_EXCEEDED, "The time ran out before there was a plan. Allow more.")
         if -code in (signal.SIGKILL, signal.SIGTERM):
             # Google's clients send the request again on this code, so it is not for what would recur.
             return Refusal(codes.UNAVAILABLE, "The solve was killed from outside. Send the request again.")

@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from google.rpc import code_pb2 as codes
 
@@ -37,7 +38,10 @@ class Queue:
         assert job.began is not None
         if terms is None and self._turns.locked():
             terms = await asyncio.to_thread(Terms.skim, job.request)
-        left = job.began + terms.limit(job) - time.monotonic() if terms else None
+        left = None
+        if terms is not None:
+            left = job.began + terms.limit(job) - time.monotonic()
+            job = replace(job, deadline=terms.limit(job))
         try:
             async with asyncio.timeout(left):
                 await self._turns.acquire()

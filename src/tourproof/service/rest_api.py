@@ -13,10 +13,9 @@ from functools import partial
 import uvicorn
 from google.protobuf.json_format import MessageToDict
 from google.rpc import code_pb2 as codes
-from starlette.applications import Starlette
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, Response
-from starlette.routing import Route
+from starlette.routing import Route, Router, request_response
 
 from tourproof.model import Fault, InputError
 from tourproof.service.access import Access
@@ -65,13 +64,13 @@ class RestServer:
         self._tls = access.tls or (None, None)
 
     async def start(self, service: Service) -> None:
-        verbs = ["GET", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"]
-        routes = [
-            Route("/healthz", partial(_health, service)),
-            Route("/{path:path}", partial(_answer, service), methods=verbs),
-        ]
+        app = Router(
+            [Route("/healthz", partial(_health, service))],
+            default=request_response(partial(_answer, service)),
+            redirect_slashes=False,
+        )
         config = uvicorn.Config(
-            Starlette(routes=routes),
+            app,
             lifespan="off",
             ws="none",
             log_config=None,

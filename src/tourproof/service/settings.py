@@ -4,6 +4,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from tourproof.formats import read
 from tourproof.formats.options import Reading
 from tourproof.service.jobs import MEGABYTE, Allowance, Runner
 from tourproof.service.launcher import Launcher
@@ -23,6 +24,10 @@ class Settings:
     max_request_size: float
     scheduler: str | None
     reading: Reading
+
+    def __post_init__(self) -> None:
+        """A wrong --speed or --osrm is the operator's to hear of, and not each client's."""
+        read({"model": {}, "useGeodesicDistances": True, "geodesicMetersPerSecond": 1}, **self.reading)
 
     @property
     def largest(self) -> int:

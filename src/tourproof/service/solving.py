@@ -1,6 +1,5 @@
 """What the process of one job does: the library's calls, within the request's terms."""
 
-import signal
 import time
 from collections.abc import Callable
 from importlib import import_module
@@ -28,10 +27,6 @@ from tourproof.service.terms import Terms, search_seconds
 
 _PRELOADED = ("cpsat", "decompose", "heuristics.pyvrp_plans")
 _FIGURES = ("status", "cost", "lower_bound", "gap", "skipped_mandatory", "formulation")
-# After its limit a process is killed. A waiting caller is better served by a late plan than by none, and
-# an operation has nobody waiting.
-_GRACE_SECONDS, _GRACE_SECONDS_IN_OPERATIONS = 1.0, 30.0
-_LONGEST_ALARM = 1e8
 _NEARLY_FULL = 0.85
 
 
@@ -42,10 +37,12 @@ def warm_up() -> None:
     registry.plugins()
 
 
-def answer(job: Job, allowance: Allowance, is_hurried: Callable[[], bool]) -> Answer:
-    """Raises a Refusal. If the time runs out regardless, SIGALRM ends the process."""
+def answer(
+    job: Job, allowance: Allowance, is_hurried: Callable[[], bool], tell_due: Callable[[float], None]
+) -> Answer:
+    """Raises a Refusal. `tell_due` gets the moment, on the monotonic clock, at which the answer is due."""
     try:
-        return _answer(job, allowance, is_hurried)
+        return _answer(job, allowance, is_hurried, tell_due)
     except RoadError as error:
         raise Refusal(codes.UNAVAILABLE, str(error)) from None
     except InputError as error:
@@ -56,13 +53,14 @@ def answer(job: Job, allowance: Allowance, is_hurried: Callable[[], bool]) -> An
         raise Refusal(codes.RESOURCE_EXHAUSTED, "The machine ran out of memory.") from None
 
 
-def _answer(job: Job, allowance: Allowance, is_hurried: Callable[[], bool]) -> Answer:
+def _answer(
+    job: Job, allowance: Allowance, is_hurried: Callable[[], bool], tell_due: Callable[[float], None]
+) -> Answer:
     began = time.monotonic() if job.began is None else job.began
-    _set_alarm(job, began + Terms(allows_large=True).limit(job))
     document = _document(job)
-    terms = Terms.of(document)
+    terms = Terms.of(document.get("request", document))  # The library also reads a test case.
     due = began + terms.limit(job)
-    _set_alarm(job, due)
+    tell_due(due)
 
     prepared = prepare(document, **job.reading)
     if not isinstance(prepared, Problem):
@@ -116,15 +114,14 @@ class _Watch:
         return None
 
 
-def _set_alarm(job: Job, due: float) -> None:
-    grace = _GRACE_SECONDS_IN_OPERATIONS if job.began is None else _GRACE_SECONDS
-    signal.setitimer(signal.ITIMER_REAL, min(max(due + grace - time.monotonic(), 1e-3), _LONGEST_ALARM))
-
-
 def _document(job: Job) -> Any:
     if job.request_format == "BINARY":
         return load_document(parse(job.request, message_type("OptimizeToursRequest"), "BINARY"))
-    return parse_document(decode(job.request, job.source), job.source)
+    document = parse_document(decode(job.request, job.source), job.source)
+    # The library would take a string for the name of a file.
+    if not isinstance(document, dict):
+        raise InputError(f"{job.source} must be a JSON object in braces: an OptimizeToursRequest.")
+    return document
 
 
 def _written(response: Any, job: Job) -> bytes:
