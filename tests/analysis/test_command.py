@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from tests.analysis.studies import TINY, row
-from tourproof.analysis import plots, study
+from tourproof.analysis import study
 from tourproof.cli import app
 
 LONG = "cpsat-vehicle:breaks=transitions:time_windows=selectors:symmetry=off"
@@ -24,7 +24,6 @@ def compare(*arguments, source=TINY):
 
 
 def test_it_writes_every_output_and_resumes(started, tmp_path):
-    pytest.importorskip("matplotlib")
     files = "--out s.csv --markdown s.md --latex s.tex --plot-profile p.pdf --plot-bounds b.png"
     arguments = ["--formulations", "cpsat,cpsat-vehicle", "--seeds", "1,2", *files.split()]
     assert compare(*arguments).exit_code == 0
@@ -79,9 +78,7 @@ def test_bad_input_exits_with_2_before_any_run(started, arguments, words):
 
 
 def test_a_missing_extra_is_named_before_any_run(started, monkeypatch):
-    monkeypatch.setattr(plots, "find_spec", lambda name: None)
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert ".[plots]" in compare("--formulations", "cpsat", "--plot-profile", "p.png").stderr
     assert ".[cluster]" in compare("--formulations", "cpsat", "--scheduler", "127.0.0.1:1").stderr
     assert not started
 

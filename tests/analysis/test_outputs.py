@@ -6,6 +6,7 @@ import shutil
 import subprocess
 
 import pytest
+from matplotlib.figure import Figure
 
 from tests.analysis.studies import row, study
 from tourproof import InputError, analysis
@@ -85,7 +86,7 @@ def test_latex_compiles(tmp_path):
 
 @pytest.fixture
 def ax():
-    return pytest.importorskip("matplotlib.figure").Figure().subplots()
+    return Figure().subplots()
 
 
 def test_a_profile_shows_the_share_proved_within_each_ratio(ax):

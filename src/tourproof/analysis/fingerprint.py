@@ -2,13 +2,15 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import MISSING, fields, is_dataclass, replace
 from enum import Enum
 from functools import partial
 from types import CodeType, FunctionType
 
 import cloudpickle
 import numpy as np
+
+from tourproof.model import Travel
 
 
 def fingerprint(value: object) -> str:
@@ -41,6 +43,9 @@ def _spelled(value: object, within: tuple[int, ...]) -> str:
         case CodeType():
             # Without the file and the lines, which change whenever a notebook's cell is run again.
             return spell((value.co_code, value.co_consts, value.co_names))
+        case Travel() if value.path:
+            # It only draws, and holds the address of a server that may move.
+            return spell(replace(value, path=None))
         case type():
             return value.__qualname__
     if is_dataclass(value):

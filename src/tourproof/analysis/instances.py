@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tourproof.analysis.rows import printable
 from tourproof.formats import read
+from tourproof.formats.options import Reading
 from tourproof.model import InputError, Problem
 
 Instance = Problem | str | os.PathLike[str]
@@ -16,7 +17,7 @@ Instances = Instance | Iterable[Instance] | Mapping[str, Instance]
 _NOT_INSTANCES = {".sol", ".md", ".csv", ".jsonl", ".tex", ".html", ".pdf", ".png", ".svg"}
 
 
-def read_instances(instances: Instances, customers: int | None, speed: float) -> dict[str, Problem]:
+def read_instances(instances: Instances, reading: Reading) -> dict[str, Problem]:
     """Read them all now, so that a bad one cannot end a study halfway."""
     problems: dict[str, Problem] = {}
     for name, source in _named(instances):
@@ -24,7 +25,7 @@ def read_instances(instances: Instances, customers: int | None, speed: float) ->
         while unique in problems:
             copy += 1
             unique = f"{printable(name)} ({copy})"
-        problems[unique] = _read(source, customers, speed)
+        problems[unique] = _read(source, reading)
     if not problems:
         raise InputError("There is no instance to compare on. Give files, folders or Problems.")
     return problems
@@ -92,13 +93,13 @@ def _absolute(path: Path) -> Path:
     return Path(os.path.normpath(path.absolute()))
 
 
-def _read(source: Problem | Path, customers: int | None, speed: float) -> Problem:
+def _read(source: Problem | Path, reading: Reading) -> Problem:
     if isinstance(source, Problem):
-        if customers is not None:
+        if reading.get("customers") is not None:
             raise InputError("A Problem cannot be cut to its first customers. Pass `customers` to `read`.")
         return source
     try:
-        return read(source, customers=customers, speed=speed)
+        return read(source, **reading)
     except InputError as error:
         # Among many files, the user must learn which one is at fault.
         faults = [

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from tourproof.analysis.audit import contradictions
 from tourproof.analysis.cluster import run_on_cluster
@@ -17,6 +17,7 @@ from tourproof.analysis.outputs import hardest
 from tourproof.analysis.rows import Row, to_frame
 from tourproof.analysis.study_page import best_run, study_page
 from tourproof.formats import ensure_writable, write_atomically
+from tourproof.formats.options import Reading
 from tourproof.model import InputError, Problem, UnsupportedError
 
 if TYPE_CHECKING:
@@ -31,13 +32,12 @@ def compare(
     time_limit: float | None = None,
     threads: int = 1,
     gap: float = 0.0,
-    customers: int | None = None,
-    speed: float = 10.0,
     solver: str | None = None,
     out: str | os.PathLike[str] | None = None,
     report: str | os.PathLike[str] | None = None,
     scheduler: str | None = None,
     progress: Callable[[Mapping[str, Any]], object] | None = None,
+    **reading: Unpack[Reading],
 ) -> "pd.DataFrame":
     """Solve each instance with each formulation and seed, and return a row for each run.
 
@@ -51,18 +51,17 @@ def compare(
         time_limit: In seconds, for each run. The default is the request's timeout, or else 60.
         threads: For each run.
         gap: A run stops once (cost - bound) / max(1, cost) is at most this.
-        customers: Keep only the first customers of each benchmark file.
-        speed: In meters a second, for a request with neither matrices nor a geodesic setting.
         solver: The Pyomo solver for MIP formulations, in place of HiGHS.
         out: A CSV file. Rows are saved as they finish, and the same call again does only what is missing.
         report: An HTML file for the tables, the plots and each instance's best plan.
         scheduler: The address of a dask.distributed scheduler. Without one, runs take turns on this machine.
         progress: Called with each new row, once it is saved.
+        reading: The options of `read`, such as `customers`.
 
     Raises:
         InputError: Before any run, if an input or an argument is wrong, or `out` is another study's.
     """
-    problems = read_instances(instances, customers, speed)
+    problems = read_instances(instances, reading)
     if report is not None:
         ensure_writable(report)
         if out is not None and Path(report).resolve() in (

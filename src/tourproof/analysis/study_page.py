@@ -23,8 +23,6 @@ from tourproof.validate import check_plan
 if TYPE_CHECKING:
     import pandas as pd
 
-_PANEL = (5.7, 3.6)
-
 
 def study_page(study: "pd.DataFrame", plans: Mapping[str, Outcome] | None = None) -> str:
     """`plans` has the runs whose plans are to be shown, by instance."""
@@ -41,8 +39,9 @@ def study_page(study: "pd.DataFrame", plans: Mapping[str, Outcome] | None = None
         tile("Contradictions", f"{len(contradictions(study)):,}"),
         tile("Time", f"{study['seconds'].sum():,.1f} s"),
     ]
-    profile = picture("Performance profile", partial(plots.plot_profile, study), _PANEL)
-    panels = [picture(f"Bounds on {name}", partial(plots.plot_bounds, study, name), _PANEL) for name in names]
+    size = (5.7, 3.1 + 0.15 * len(summary))  # The key under each plot grows with the formulations.
+    profile = picture("Performance profile", partial(plots.plot_profile, study), size)
+    panels = [picture(f"Bounds on {name}", partial(plots.plot_bounds, study, name), size) for name in names]
     return document(
         title,
         tag("header", tag("h1", title)),

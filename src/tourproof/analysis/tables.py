@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from tourproof.analysis.layout import Column, lay_out
 from tourproof.analysis.rows import COLUMNS, Row, printable
+from tourproof.formats.exports import inert
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,10 +37,7 @@ def to_csv(rows: Iterable[Row]) -> str:
 
 
 def _csv_cell(value: object) -> object:
-    if not isinstance(value, str):
-        return value
-    text = printable(value)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    return inert(printable(value)) if isinstance(value, str) else value
 
 
 def to_markdown(table: "pd.DataFrame", columns: Sequence[str] | None = None) -> str:

@@ -19,7 +19,7 @@ def plot_costs(result: Solved | Outcome, ax: "Axes | None" = None) -> "Axes":
         return canvas.say_instead(ax, "The plan costs nothing" if outcome.verdict else "No plan")
     costs, total = sorted(outcome.verdict.costs.items(), key=lambda each: -each[1]), outcome.verdict.cost
     bars = ax.barh(range(len(costs)), [amount for _, amount in costs], height=0.3, color="#2470b3")
-    longest = int(canvas.inches_across(ax) * 13)
+    longest = int(canvas.inches_across(ax) * 16)
     for row, (bar, (key, amount)) in enumerate(zip(bars, costs, strict=True)):
         # The names are long paths, so each stands above its bar.
         name = canvas.as_text(shortened(key.removeprefix("model."), longest))

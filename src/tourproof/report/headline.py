@@ -2,13 +2,13 @@
 
 from tourproof.formats.response.metrics import Totals
 from tourproof.report.outcome import Outcome
-from tourproof.report.wording import Units, counted, number, percent
+from tourproof.report.wording import Units, counted, listed, number, percent, shipment_name
 
 
 def meaning(outcome: Outcome) -> str:
     verdict, bound = outcome.verdict, outcome.lower_bound
     if outcome.status == "infeasible":
-        return "No plan obeys the rules, even if it skips shipments."
+        return "Proved: no plan obeys all of the rules."
     if verdict is None:
         return "No plan was found in time. One may still exist."
     skips = verdict.skipped_mandatory
@@ -35,7 +35,7 @@ def figures(outcome: Outcome) -> list[tuple[str, str, str]]:
     served, skipped = len(totals.shipments), len(outcome.left_out)
     fleet = sum(not vehicle.ignore for vehicle in problem.vehicles)
     at_stake = verdict.cost - (outcome.lower_bound or 0)
-    saving = "" if outcome.status == "optimal" else f"{number(at_stake)} above the bound"
+    saving = "" if outcome.status == "optimal" else f"{number(at_stake)} in cost"
     return [
         ("Cost", number(verdict.cost), ""),
         bound,
@@ -51,16 +51,14 @@ def figures(outcome: Outcome) -> list[tuple[str, str, str]]:
 
 
 def alarms(outcome: Outcome) -> list[str]:
-    if outcome.verdict and (skips := outcome.verdict.skipped_mandatory):
-        return [f"The plan skips {counted(skips, 'mandatory shipment')}, which the cost does not reflect."]
-    return []
+    problem = outcome.problem
+    names = [shipment_name(problem, k) for k in outcome.left_out if problem.shipments[k].is_mandatory]
+    if not names:
+        return []
+    return [f"The plan skips {counted(len(names), 'mandatory shipment')}: {listed(names)}."]
 
 
 def travel_note(outcome: Outcome) -> str:
     """A proof is about one set of distances."""
     problem = outcome.problem
-    return (
-        f"Convention: {problem.convention.description}"
-        if problem.convention
-        else f"Travel: {problem.travel.source}"
-    )
+    return problem.convention.description if problem.convention else f"Travel: {problem.travel.source}"

@@ -9,36 +9,59 @@ from tourproof.report.canvas import vehicle_colour
 from tourproof.report.markup import Content, table, tag
 from tourproof.report.outcome import Outcome
 from tourproof.report.schedule import extent, kind_of, miss_in_words
-from tourproof.report.wording import Units, amounts, call_name, number, preferred, shipment_name, vehicle_name
+from tourproof.report.wording import (
+    Units,
+    amounts,
+    call_name,
+    number,
+    preferred,
+    shipment_name,
+    shortened,
+    vehicle_name,
+)
 
-ROUTE_HEADINGS = ("Vehicle", "Visits", "Start", "End", "Travel", "Waiting", "Distance", "Cost")
 _STOP_HEADINGS = ("Stop", "Time", "What", "Window", "In the route", "Travel", "Waiting", "Aboard after")
 _MOST_OPEN_STOPS = 25
 
 
-def route_figures(problem: Problem, itinerary: Itinerary, units: Units) -> list[str]:
+def _route_figures(itinerary: Itinerary, units: Units) -> dict[str, str]:
     route, totals = itinerary.route, Totals.of(itinerary)
-    return [
-        vehicle_name(problem, route.vehicle),
-        str(len(itinerary.calls)),
-        units.time(route.start_time),
-        units.time(route.end_time),
-        units.duration(totals.travel),
-        units.duration(totals.wait),
-        units.distance(totals.meters),
-        number(sum(itinerary.costs.values())),
-    ]
+    figures = {
+        "Visits": str(len(itinerary.calls)),
+        "Start": units.time(route.start_time),
+        "End": units.time(route.end_time),
+        "Travel": units.duration(totals.travel),
+        "Waiting": units.duration(totals.wait),
+        "Distance": units.distance(totals.meters),
+        "Cost": number(sum(itinerary.costs.values())),
+    }
+    return {name: figure for name, figure in figures.items() if figure}
+
+
+def vehicle_key(outcome: Outcome) -> Element:
+    """A button for each route, to follow it by."""
+    buttons = []
+    for row, itinerary in enumerate(outcome.itineraries):
+        name = vehicle_name(outcome.problem, itinerary.route.vehicle)
+        buttons.append(tag("button", _swatch(row), shortened(name, 20), data_vehicle=itinerary.route.vehicle))
+    return tag("div.vehicles", *buttons)
+
+
+def _swatch(row: int) -> Element:
+    return tag("i.swatch", style=f"background: {vehicle_colour(row)}")
 
 
 def routes(outcome: Outcome) -> Element:
     """A line for each route, which opens to show its stops."""
     problem, units = outcome.problem, Units(outcome)
     is_open = sum(len(each.calls) for each in outcome.itineraries) <= _MOST_OPEN_STOPS
-    lines = [tag("div.line.headings", *(tag("span", each) for each in ROUTE_HEADINGS))]
+    headings = ("Vehicle", *_route_figures(outcome.itineraries[0], units))
+    lines = [tag("div.line.headings", *(tag("span", each) for each in headings))]
     for row, itinerary in enumerate(outcome.itineraries):
-        name, *figures = route_figures(problem, itinerary, units)
-        named = tag("span", tag("i.swatch", style=f"background: {vehicle_colour(row)}"), name)
-        line = tag("summary.line", named, *(tag("span", each) for each in figures))
+        name = tag("span", _swatch(row), vehicle_name(problem, itinerary.route.vehicle))
+        line = tag(
+            "summary.line", name, *(tag("span", each) for each in _route_figures(itinerary, units).values())
+        )
         stops = _stops(problem, itinerary, units)
         lines.append(
             tag("details", line, stops, open="" if is_open else None, data_route=itinerary.route.vehicle)
@@ -63,7 +86,8 @@ def _stops(problem: Problem, itinerary: Itinerary, units: Units) -> Element:
     for position, call in enumerate(itinerary.calls):
         miss = miss_in_words(call, units)
         what = tag("span", call_name(problem, call), tag("b.miss", f" {miss}") if miss else None)
-        cells = [what, units.windows(call.visit.windows), _strip(call, *extent(itinerary))]
+        strip = _strip(call, *extent(itinerary)) if units.has_times else None
+        cells: list[Content] = [what, units.windows(call.visit.windows), strip]
         events.append(
             (call.stop.start_time, str(position + 1), [*cells, *arrival(position), aboard(position + 1)])
         )
@@ -75,7 +99,7 @@ def _stops(problem: Problem, itinerary: Itinerary, units: Units) -> Element:
         )
     events.sort(key=lambda event: event[0])
     rows = [[stop, units.time(time), *cells] for time, stop, cells in events]
-    return table(_STOP_HEADINGS, rows, numeric=("Stop", "Travel", "Waiting", "Aboard after"))
+    return table(_STOP_HEADINGS, rows, numeric=("Stop", "Travel", "Waiting"))
 
 
 def _strip(call: Call, start: int, end: int) -> Element:
@@ -93,10 +117,11 @@ def _strip(call: Call, start: int, end: int) -> Element:
 
 def skipped(outcome: Outcome) -> Element:
     problem, units, rows = outcome.problem, Units(outcome), []
-    for index in sorted(outcome.left_out, key=lambda index: not problem.shipments[index].is_mandatory):
+    indices = sorted(outcome.left_out, key=lambda index: not problem.shipments[index].is_mandatory)
+    for index, fields in zip(indices, skipped_fields(problem, indices), strict=True):
         shipment = problem.shipments[index]
         windows = [window for visit in shipment.pickups or shipment.deliveries for window in visit.windows]
-        codes = dict.fromkeys(reason["code"] for reason in skipped_fields(problem, index)["reasons"])
+        codes = dict.fromkeys(reason["code"] for reason in fields["reasons"])
         rows.append(
             [
                 str(index),
@@ -107,6 +132,4 @@ def skipped(outcome: Outcome) -> Element:
                 ", ".join(code.replace("_", " ").lower() for code in codes),
             ]
         )
-    return table(
-        ("Index", "Shipment", "Penalty", "Load", "Window", "Reason"), rows, ("Index", "Penalty", "Load")
-    )
+    return table(("Index", "Shipment", "Penalty", "Load", "Window", "Reason"), rows, ("Index", "Penalty"))

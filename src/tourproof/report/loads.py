@@ -1,10 +1,11 @@
 """What each vehicle has aboard through its route, against its capacity."""
 
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from tourproof.model import InputError, Itinerary, LoadLimit
 from tourproof.report import canvas
-from tourproof.report.canvas import NOTES, Note
+from tourproof.report.canvas import Note
 from tourproof.report.outcome import Outcome, Solved, outcome_of
 from tourproof.report.rows import CLEARANCE, Rows
 from tourproof.report.wording import Units, shortened, vehicle_name
@@ -65,24 +66,25 @@ def _draw(rows: Rows, outcome: Outcome, kind: str) -> None:
         name, scale = vehicle_name(outcome.problem, route.vehicle), _FILLED / (limit.maximum or highest)
         of = "" if limit.maximum is None else f" of {limit.maximum:,}"
         # A load changes at the end of its visit.
-        ends = [*(each.start_time for each in itinerary.transitions[1:]), route.end_time]
-        for transition, end in zip(itinerary.transitions, ends, strict=True):
+        times = [*(each.start_time for each in itinerary.transitions), route.end_time]
+        if not units.has_times:
+            times = list(range(len(times)))
+        for transition, (start, end) in zip(itinerary.transitions, pairwise(times), strict=True):
             if load := transition.loads.get(kind, 0):
-                steps.append(rows.box(transition.start_time, end, floor - load * scale, floor))
-                lines = [f"{load:,}{of} {kind}", units.period(transition.start_time, end), name]
+                steps.append(rows.box(start, end, floor - load * scale, floor))
+                lines = [f"{load:,}{of} {kind}", units.period(start, end), name]
                 notes.append(Note(lines, route.vehicle))
                 colours.append(canvas.vehicle_colour(row))
         if limit.maximum:
-            rooms.append(rows.box(route.start_time, route.end_time, floor - _FILLED, floor))
+            rooms.append(rows.box(times[0], times[-1], floor - _FILLED, floor))
             room_notes.append(Note([f"Capacity: {limit.maximum:,} {kind}", name], route.vehicle))
         if limit.cost_per_unit_above_soft and limit.soft_maximum * scale <= _FILLED:
             y = floor - limit.soft_maximum * scale
-            soft_lines.append([(rows.x(route.start_time), y), (rows.x(route.end_time), y)])
+            soft_lines.append([(rows.x(times[0]), y), (rows.x(times[-1]), y)])
             soft_notes.append(Note([f"Soft maximum: {limit.soft_maximum:,} {kind}", name], route.vehicle))
-        peak = f"peak {_peak(itinerary, kind):,}{of}"
-        at_right = rows.ax.get_yaxis_transform()
-        label = rows.ax.text(1.005, row + 0.55, peak, transform=at_right, va="center", size="small")
-        NOTES[label] = [Note((), route.vehicle)]
+        peak = _peak(itinerary, kind)
+        share = f"{peak / limit.maximum:.0%}" if limit.maximum else f"{peak:,.6g}"
+        rows.beside(row + 0.55, f"peak {share}", route.vehicle)
     rows.fill(rooms, room_notes, facecolor="#e9edf1", label="capacity")
     rows.fill(steps, notes, facecolor=colours, edgecolor="face", linewidth=0.3, label="load")
     rows.stroke(soft_lines, soft_notes, color=canvas.INK, linewidth=0.7, linestyle="--")

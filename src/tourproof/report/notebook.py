@@ -18,13 +18,16 @@ from tourproof.report.wording import Units
 def notebook_html(result: Solved) -> str:
     outcome = outcome_of(result)
     names, values, _ = zip(*headline.figures(outcome), strict=True)
+    figures = table([*names, "Formulation"], [[*values, outcome.formulation]])
+    for cell in (*figures.iter("th"), *figures.iter("td")):
+        cell.set("style", "padding: 0.3em 0.7em; text-align: right")
     title = f"{outcome.problem.label}: " if outcome.problem.label else ""
     images = []
     if outcome.itineraries and outcome.problem.travel.coordinates:
         images.append(_image("Map", partial(plot_routes, outcome), MAP_SIZE))
     if outcome.verdict and outcome.verdict.costs:
         images.append(_image("Costs", partial(plot_costs, outcome), costs_size(outcome)))
-    if outcome.itineraries:
+    if outcome.itineraries and outcome.has_times:
         timeline = _image("Timeline", partial(plot_timeline, outcome), timeline_size(outcome))
         images += [
             tag("div", timeline, style="max-height: 32em; overflow: auto"),
@@ -34,7 +37,7 @@ def notebook_html(result: Solved) -> str:
         # The classes keep MathJax from reading a formula between a label's dollar signs.
         "div.tex2jax_ignore.mathjax_ignore",
         tag("p", tag("b", f"{title}{outcome.status}. "), headline.meaning(outcome)),
-        table([*names, "Formulation"], [[*values, outcome.formulation]]),
+        figures,
         *(tag("p", "⚠ ", each) for each in (*headline.alarms(outcome), *outcome.warnings)),
         *images,
     )

@@ -29,6 +29,14 @@ class Outcome:
         return self.verdict.itineraries if self.verdict else ()
 
     @property
+    def has_times(self) -> bool:
+        """In a benchmark such as the CVRP, nothing takes time."""
+        return not self.problem.convention or any(
+            any(leg.travel for leg in each.transitions) or any(call.duration for call in each.calls)
+            for each in self.itineraries
+        )
+
+    @property
     def left_out(self) -> list[int]:
         """The skipped shipments, without those that the request itself says to ignore."""
         skipped = self.verdict.skipped if self.verdict else ()

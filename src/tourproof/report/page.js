@@ -32,7 +32,8 @@ document.addEventListener("pointerover", ({ target }) => {
 function placeTip({ clientX: x, clientY: y }) {
   const { offsetWidth: width, offsetHeight: height } = tip;
   tip.style.left = `${Math.max(0, Math.min(x + 14, document.documentElement.clientWidth - width - 4))}px`;
-  tip.style.top = `${y + 22 + height < innerHeight ? y + 18 : Math.max(0, y - height - 10)}px`;
+  // Above the pointer where there is room, since a visit's window lies below it.
+  tip.style.top = `${y > height + 24 ? y - height - 22 : y + 36}px`;
 }
 
 document.addEventListener("pointerover", placeTip);
@@ -41,6 +42,7 @@ document.addEventListener("scroll", () => (tip.hidden = true), true);
 
 function showAll() {
   clear("dim");
+  clear("narrowed");
   clear("followed");
   following.hidden = true;
 }
@@ -53,6 +55,7 @@ function follow(run, vehicle) {
   for (const mark of run.querySelectorAll("[data-vehicle]")) {
     mark.classList.toggle("dim", mark.dataset.vehicle !== vehicle);
   }
+  for (const plot of run.querySelectorAll("svg")) plot.classList.add("narrowed");
   route.classList.add("followed");
   route.open = true;
   following.textContent = `${route.querySelector("span").textContent}: show all vehicles`;

@@ -15,6 +15,7 @@ from tourproof.report.timeline import plot_timeline, timeline_size
 from tourproof.report.wording import Units, counted, number
 
 _MOST_LOAD_PLOTS = 6
+_BETWEEN_PLOTS = 0.4
 _STATISTICS = {"lp_bound": "LP bound", "build_seconds": "Building (s)", "solve_seconds": "Solving (s)"}
 
 
@@ -42,21 +43,24 @@ def run_view(outcome: Outcome) -> Element:
 
 
 def _overview(outcome: Outcome) -> Element:
-    cards = []
+    cards, has_map = [], bool(outcome.problem.travel.coordinates)
     if outcome.verdict:
         cards.append(card("Costs", picture("Costs", partial(plot_costs, outcome), costs_size(outcome))))
     if outcome.verdict or outcome.lower_bound:
         name = "Cost and bound over time"
-        cards.append(card(name, picture(name, partial(plot_progress, outcome), PROGRESS_SIZE)))
-    if not outcome.problem.travel.coordinates:
+        width, height = PROGRESS_SIZE
+        if has_map and outcome.verdict:  # Together, the two cards are as high as the map.
+            height = max(height, MAP_SIZE[1] - costs_size(outcome)[1] - _BETWEEN_PLOTS)
+        cards.append(card(name, picture(name, partial(plot_progress, outcome), (width, height))))
+    if not has_map:
         return tag("div.pair", *cards)
-    the_map = card("Map", picture("Map", partial(plot_routes, outcome), MAP_SIZE))
+    the_map = card(
+        "Map", picture("Map", partial(plot_routes, outcome), MAP_SIZE), listings.vehicle_key(outcome)
+    )
     return tag("div.pair", the_map, tag("div.stack", *cards))
 
 
 def _plan(outcome: Outcome) -> list[Content]:
-    timeline = picture("Timeline", partial(plot_timeline, outcome), timeline_size(outcome))
-    advice = "Point at anything for its details, and click to follow one vehicle."
     kinds = load_kinds(outcome)
     loads = [
         picture(f"Loads: {kind}", partial(plot_loads, outcome, kind), loads_size(outcome))
@@ -64,10 +68,16 @@ def _plan(outcome: Outcome) -> list[Content]:
     ]
     cut = f"The {len(loads)} tightest of {len(kinds)} kinds. Routes lists all." if kinds[len(loads) :] else ""
     return [
-        card("Timeline", timeline, note=f"{Units(outcome).note} {advice}"),
+        _timeline(outcome) if outcome.has_times else None,
         card("Loads", *loads, note=cut) if loads else None,
         card("Routes", listings.routes(outcome)),
     ]
+
+
+def _timeline(outcome: Outcome) -> Element:
+    timeline = picture("Timeline", partial(plot_timeline, outcome), timeline_size(outcome))
+    advice = "Point at anything for its details, and click to follow one vehicle."
+    return card("Timeline", timeline, note=f"{Units(outcome).note} {advice}")
 
 
 def _statistics(outcome: Outcome) -> Element | None:

@@ -13,7 +13,7 @@ from tourproof.report.wording import number
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-PROGRESS_SIZE = (5.7, 2.9)
+PROGRESS_SIZE = (5.7, 2.7)
 BOUND_DASHES = (0, (4, 2))
 _MOST_DOTS = 60
 
@@ -32,19 +32,22 @@ def plot_progress(result: Solved | Outcome, ax: "Axes | None" = None) -> "Axes":
     styles = (("best plan", costs, "#2470b3", "-"), ("lower bound", bounds, "#d55e00", BOUND_DASHES))
     for name, curve, colour, dashes in styles:
         if curve:
-            [key[name]] = ax.step(*zip(*curve, strict=True), where="post", color=colour, linestyle=dashes)
+            [key[f"{name} {number(curve[-1][1])}"]] = ax.step(
+                *zip(*curve, strict=True), where="post", color=colour, linestyle=dashes
+            )
             dots = _improvements(curve)
             x, y = zip(*dots, strict=True)
             notes = [
                 Note([f"{name.capitalize()}: {number(value)}", f"after {at:.2f} s"]) for at, value in dots
             ]
-            NOTES[ax.scatter(x, y, 14, colour, linewidths=0, zorder=3)] = notes
+            NOTES[ax.scatter(x, y, 18, colour, linewidths=0, zorder=3)] = notes
     bound_at = dict(bounds)
     if both := [(at, bound_at[at], cost) for at, cost in costs if at in bound_at]:
         times, below, above = zip(*both, strict=True)
         ax.fill_between(times, below, above, step="post", color="#2470b3", alpha=0.08, linewidth=0)
     ax.set(xlabel="Time (s)", ylabel="Cost")
-    ax.set_xlim(left=0)
+    ax.set_xlim(0, 1.03 * max(0.01, outcome.seconds))
+    ax.margins(y=0.08)
     ax.yaxis.set_major_formatter("{x:,.10g}")
     canvas.key_above(ax, key)
     return ax

@@ -1,26 +1,29 @@
-"""The routes as straight lines between their places. There is no base map, which would need a network."""
+"""The routes on a plain ground. There is no base map, which would need a network."""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from tourproof.formats.geometry import EARTH_RADIUS
-from tourproof.model import InputError, Itinerary, Problem
+from tourproof.formats.paths import transition_paths, with_paths_at_hand
+from tourproof.model import InputError
 from tourproof.report import canvas
 from tourproof.report.canvas import NOTES, Note
 from tourproof.report.outcome import Outcome, Solved, outcome_of
-from tourproof.report.schedule import describe_call
-from tourproof.report.wording import Units, call_name, counted, shipment_name, shortened, vehicle_name
+from tourproof.report.plane import Plane
+from tourproof.report.schedule import describe_call, kind_of
+from tourproof.report.wording import Units, call_name, listed, shipment_name, shortened, vehicle_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAP_SIZE = (5.7, 5.7)
-_FEW_PLACES, _FEW_ROUTES, _MOST_LISTED = 30, 6, 5
+_FEW_PLACES, _FEW_ROUTES, _MANY_PLACES = 30, 6, 300
 _LABEL_POINTS = 7.5
+
+_Mark = tuple[int, str, Note]
+"""A place, a colour and a note."""
 
 
 def plot_routes(result: Solved | Outcome, ax: "Axes | None" = None) -> "Axes":
@@ -44,8 +47,10 @@ def plot_routes(result: Solved | Outcome, ax: "Axes | None" = None) -> "Axes":
 class _Map:
     def __init__(self, ax: "Axes", outcome: Outcome) -> None:
         self.ax, self.outcome, self.problem, self.units = ax, outcome, outcome.problem, Units(outcome)
-        self.points, self.aspect = _projected(self.problem)
-        self.width = float(np.ptp(self.points * (1, self.aspect), axis=0).max())
+        if outcome.verdict:
+            self.problem = with_paths_at_hand(self.problem, outcome.verdict)
+        self.plane = Plane(self.problem)
+        self.points = self.plane.places
         self.is_sparse = len(self.points) <= _FEW_PLACES
         self.key: dict[str, Any] = {}
         self.names: dict[int, tuple[str, Note]] = {}
@@ -57,74 +62,71 @@ class _Map:
         from matplotlib.transforms import Affine2D
 
         head = Path([(0.6, 0), (-0.5, 0.45), (-0.25, 0), (-0.5, -0.45), (0.6, 0)], closed=True)
-        lines, colours, notes, heads, headed = [], [], [], [], []
-        for row, itinerary in enumerate(self.outcome.itineraries):
+        itineraries, lines, colours, notes, heads, headed = self.outcome.itineraries, [], [], [], [], {}
+        for row, itinerary in enumerate(itineraries):
             vehicle, name = itinerary.route.vehicle, vehicle_name(self.problem, itinerary.route.vehicle)
-            for position, origin, target in _legs(self.problem, itinerary):
+            for position, path in enumerate(transition_paths(self.problem, itinerary)):
+                if len(path) < 2:
+                    continue
                 leg = itinerary.transitions[position]
                 # Many routes' legs to and from a depot would hide all else.
-                is_faint = (
-                    position in (0, len(itinerary.calls)) and len(self.outcome.itineraries) > _FEW_ROUTES
-                )
-                lines.append(self.points[[origin, target]])
-                colours.append(to_rgba(canvas.vehicle_colour(row), 0.25 if is_faint else 0.9))
+                is_faint = position in (0, len(itinerary.calls)) and len(itineraries) > _FEW_ROUTES
+                lines.append(self.plane.project(path))
+                colours.append(to_rgba(canvas.vehicle_colour(row), 0.3 if is_faint else 0.9))
                 figures = f"Leg: {self.units.distance(leg.meters)}, travel {self.units.duration(leg.travel)}"
                 notes.append(Note([name, figures], vehicle))
-                east, north = (lines[-1][1] - lines[-1][0]) * (1, self.aspect)
-                if not is_faint and math.hypot(east, north) > self.width / 14:
-                    heads.append(head.transformed(Affine2D().rotate(math.atan2(north, east))))
-                    headed.append(len(lines) - 1)
+                length, middle, angle = self.plane.halfway(lines[-1])
+                if not is_faint and length > self.plane.width / 14:
+                    heads.append(head.transformed(Affine2D().rotate(angle)))
+                    headed[len(lines) - 1] = middle
         if lines:
             legs = LineCollection(
                 lines, colors=colours, linewidths=1.6 if self.is_sparse else 1.1, label="legs"
             )
             NOTES[self.ax.add_collection(legs)] = notes
         if heads:
-            x, y = np.array([lines[at].mean(axis=0) for at in headed]).T
+            x, y = zip(*headed.values(), strict=True)
             arrows = self.ax.scatter(x, y, 60 if self.is_sparse else 30, [colours[at] for at in headed], lw=0)
             arrows.set_paths(heads)
             NOTES[arrows] = [notes[at] for at in headed]
 
     def visits(self) -> None:
-        here = defaultdict(list)
+        here: dict[int, list[str]] = defaultdict(list)
         for itinerary in self.outcome.itineraries:
             for call in itinerary.calls:
-                here[call.visit.arrival].append(call)
-        for is_pickup, kind, marker in ((True, "pickup", "^"), (False, "delivery", "o")):
-            marks = []
-            for row, itinerary in enumerate(self.outcome.itineraries):
-                vehicle = itinerary.route.vehicle
-                for position, call in enumerate(itinerary.calls):
-                    if call.stop.is_pickup == is_pickup:
-                        place = call.visit.arrival
-                        lines = describe_call(self.problem, itinerary, position, self.units)
-                        lines.append(vehicle_name(self.problem, vehicle))
-                        others = [
-                            call_name(self.problem, each)
-                            for each in here[place][:_MOST_LISTED]
-                            if each is not call
-                        ]
-                        lines += _listed("Also here", others, len(here[place]) - 1)
-                        marks.append((place, canvas.vehicle_colour(row), Note(lines, vehicle, position)))
-                        name = call.visit.label or shipment_name(self.problem, call.stop.shipment)
-                        self.names.setdefault(place, (name, Note((), vehicle, position)))
-            self._mark(kind, marks, marker, 1.25 if is_pickup else 1)
+                here[call.visit.arrival].append(call_name(self.problem, call))
+        marks: dict[str, list[_Mark]] = {"pickup": [], "delivery": []}
+        for row, itinerary in enumerate(self.outcome.itineraries):
+            vehicle = itinerary.route.vehicle
+            for position, call in enumerate(itinerary.calls):
+                place, lines = (
+                    call.visit.arrival,
+                    describe_call(self.problem, itinerary, position, self.units),
+                )
+                lines.append(vehicle_name(self.problem, vehicle))
+                if others := [name for name in here[place] if name != lines[0]]:
+                    lines.append(f"Also here: {listed(others)}")
+                marks[kind_of(call)].append(
+                    (place, canvas.vehicle_colour(row), Note(lines, vehicle, position))
+                )
+                name = call.visit.label or shipment_name(self.problem, call.stop.shipment)
+                self.names.setdefault(place, (name, Note((), vehicle, position)))
+        self._mark("pickup", marks["pickup"], "^", 1.25)
+        self._mark("delivery", marks["delivery"], "o", 1)
 
     def unvisited(self) -> None:
-        has_plan, shipments = self.outcome.verdict is not None, self.problem.shipments
-        indices = (
-            self.outcome.left_out if has_plan else [k for k, each in enumerate(shipments) if not each.ignore]
-        )
-        marks = []
-        for index in indices:
+        has_plan, shipments, marks = self.outcome.verdict is not None, self.problem.shipments, []
+        wanted = [index for index, each in enumerate(shipments) if not each.ignore]
+        for index in self.outcome.left_out if has_plan else wanted:
             name = shipment_name(self.problem, index)
             for visit in (*shipments[index].pickups, *shipments[index].deliveries):
                 lines = [f"Skipped: {name}" if has_plan else name, *filter(None, [visit.label])]
                 marks.append((visit.arrival, canvas.ALARM if has_plan else canvas.MUTED, Note(lines)))
                 self.names.setdefault(visit.arrival, (visit.label or name, Note()))
-        self._mark(
-            "skipped" if has_plan else "visit", marks, "X" if has_plan else "o", 1.5 if has_plan else 1
-        )
+        if has_plan:
+            self._mark("skipped", marks, "X", 1.5 if self.is_sparse else 3)
+        else:
+            self._mark("visit", marks, "o", 1)
 
     def depots(self) -> None:
         used = [each.route.vehicle for each in self.outcome.itineraries]
@@ -134,14 +136,14 @@ class _Map:
                 if place is not None:
                     based[place].append(vehicle_name(self.problem, index))
         marks = [
-            (place, canvas.INK, Note(["Start or end", *_listed("Of", names[:_MOST_LISTED], len(names))]))
+            (place, canvas.INK, Note(["Start or end", f"Of {listed(names)}"]))
             for place, names in based.items()
         ]
-        self._mark("start or end", marks, "s", 1.5 if self.is_sparse else 2.5)
+        self._mark("start or end", marks, "s", 1.5 if self.is_sparse else 3)
 
     def frame(self) -> None:
         ax = self.ax
-        ax.set_aspect(self.aspect, adjustable="datalim")
+        ax.set_aspect(self.plane.aspect, adjustable="datalim")
         ax.margins(0.1 if self.is_sparse else 0.05)
         ax.spines[:].set_visible(True)
         ax.locator_params(nbins=5)
@@ -150,6 +152,8 @@ class _Map:
             ax.xaxis.set_major_formatter(lambda x, _: f"{round((x + 180) % 360 - 180, 6):z.9g}°")
             ax.yaxis.set_major_formatter(lambda y, _: f"{round(y, 6):z.9g}°")
             self._scale_bar()
+        if self.outcome.problem.travel.path and not self.problem.travel.path:
+            ax.set_xlabel("The road server failed, so the legs are drawn straight.", color=canvas.ALARM)
         canvas.key_above(ax, self.key)
 
     def labels(self) -> None:
@@ -187,21 +191,21 @@ class _Map:
         )
         NOTES[label] = [note]
 
-    def _mark(self, kind: str, marks: Sequence[tuple[int, str, Note]], marker: str, scale: float) -> None:
+    def _mark(self, kind: str, marks: Sequence[_Mark], marker: str, scale: float) -> None:
         from matplotlib.lines import Line2D
 
         if marks:
             places, colours, notes = zip(*marks, strict=True)
             x, y = self.points[list(places)].T
-            size = scale * (48 if self.is_sparse else 22)
+            size = scale * (48 if self.is_sparse else 22 * min(1, _MANY_PLACES / len(self.points)) ** 0.5)
             style: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.6, "zorder": 4, "label": kind}
             NOTES[self.ax.scatter(x, y, size, list(colours), marker=marker, **style)] = notes
             colour = canvas.MUTED if kind in ("pickup", "delivery") else colours[0]
             self.key[kind] = Line2D([], [], marker=marker, color=colour, markeredgewidth=0, linestyle="")
 
     def _scale_bar(self) -> None:
-        meters_per_degree = math.radians(EARTH_RADIUS) / self.aspect
-        if (most := self.width * meters_per_degree / 4) < 1:
+        meters_per_degree = math.radians(EARTH_RADIUS) / self.plane.aspect
+        if (most := self.plane.width * meters_per_degree / 4) < 1:
             return
         power = 10 ** math.floor(math.log10(most))
         meters = max(step * power for step in (1, 2, 5) if step * power <= most)
@@ -211,30 +215,3 @@ class _Map:
         )
         text = f"{meters // 1000:,} km" if meters >= 1000 else f"{meters} m"
         self.ax.text(left, 0.025, text, size="x-small", color=canvas.MUTED, transform=foot)
-
-
-def _projected(problem: Problem) -> tuple[Any, float]:
-    """Each place's (x, y), and how much longer a unit of y is than one of x."""
-    points = np.array(problem.travel.coordinates, dtype=float)
-    if problem.convention:
-        return points, 1.0
-    latitude, longitude = points.T
-    # Places on both sides of the date line belong side by side.
-    longitude = min(longitude, longitude % 360, key=lambda each: round(float(np.ptp(each)), 6))
-    middle = math.radians((latitude.min() + latitude.max()) / 2)
-    return np.column_stack([longitude, latitude]), 1 / max(0.05, math.cos(middle))
-
-
-def _legs(problem: Problem, itinerary: Itinerary) -> Iterator[tuple[int, int, int]]:
-    """The position, the origin and the target of each transition that goes somewhere."""
-    vehicle, visits = problem.vehicles[itinerary.route.vehicle], [call.visit for call in itinerary.calls]
-    origins = [vehicle.start, *(visit.departure for visit in visits)]
-    targets = [*(visit.arrival for visit in visits), vehicle.end]
-    for position, (origin, target) in enumerate(zip(origins, targets, strict=True)):
-        if origin is not None and target is not None and origin != target:
-            yield position, origin, target
-
-
-def _listed(heading: str, names: Sequence[str], total: int) -> list[str]:
-    more = f" and {counted(total - len(names), 'other')}" if total > len(names) else ""
-    return [f"{heading}: {', '.join(names)}{more}"] if names else []

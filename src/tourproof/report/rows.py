@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import UTC
 from typing import TYPE_CHECKING, Any
 
-from tourproof.report.canvas import NOTES, Note, as_text, inches_across, vehicle_colour
+from tourproof.report.canvas import MUTED, NOTES, Note, as_text, inches_across, vehicle_colour
 from tourproof.report.outcome import Outcome
 from tourproof.report.schedule import extent
 from tourproof.report.wording import DAY, shortened, utc, vehicle_name
@@ -15,13 +15,21 @@ if TYPE_CHECKING:
 CLEARANCE = 18.0
 """The points that the times above the rows take."""
 _LONGEST_NAME = 24
+_LAST_SECOND = 253_402_300_799  # Of the year 9999.
+_MARGIN_POINTS = 62
 
 
-def shown_period(outcome: Outcome) -> tuple[int, int]:
-    """The routes with a margin, and not the request's horizon, which is often a whole year."""
+def shown_period(outcome: Outcome) -> tuple[float, float]:
+    """The routes with a margin, and not the request's horizon, which is often a whole year.
+
+    Where nothing takes time, stops are counted instead.
+    """
+    if not outcome.has_times:
+        stops = max(len(each.transitions) for each in outcome.itineraries)
+        return -stops / 50, stops
     start, end = extent(*outcome.itineraries)
     margin = (end - start) // 50 + 3
-    return start - margin, end + margin
+    return start - margin, min(end + margin, _LAST_SECOND)
 
 
 class Rows:
@@ -31,7 +39,11 @@ class Rows:
         from matplotlib import dates
 
         self.ax, (self.start, self.end) = ax, shown_period(outcome)
-        if convention := outcome.problem.convention:
+        if not outcome.has_times:
+            self._origin, self._unit = 0.0, 1
+            ax.locator_params(axis="x", integer=True)
+            ax.xaxis.set_major_formatter(lambda x, _: f"stop {x:.0f}" if x > 0 else "")
+        elif convention := outcome.problem.convention:
             self._origin, self._unit = 0.0, convention.seconds_per_unit
         else:
             self._origin, self._unit = float(dates.date2num(utc(0))), DAY  # type: ignore[no-untyped-call]
@@ -41,6 +53,8 @@ class Rows:
         ax.spines[:].set_visible(False)
         ax.grid(False, axis="y")
         self._name_vehicles(outcome, baselines)
+        # The margin has one width in every plot, so that their times line up on a page.
+        ax.annotate(" ", (1, 0.5), (_MARGIN_POINTS, 0), xycoords="axes fraction", textcoords="offset points")
 
     def x(self, moment: float) -> float:
         """A matplotlib date or, for a benchmark, a time in the file's units."""
@@ -63,6 +77,15 @@ class Rows:
         if lines:
             NOTES[self.ax.add_collection(LineCollection(lines, **style), autolim=False)] = notes
 
+    def beside(self, baseline: float, text: str, vehicle: int) -> None:
+        """A figure in the right margin."""
+        at_right = self.ax.get_yaxis_transform()
+        label = self.ax.text(
+            1.008, baseline, text, transform=at_right, va="center", size="small", color=MUTED
+        )
+        label.set_in_layout(False)
+        NOTES[label] = [Note((), vehicle)]
+
     def _show_clock(self) -> None:
         from matplotlib import dates
 
@@ -83,5 +106,5 @@ class Rows:
         for label, note in zip(ax.get_yticklabels(), notes, strict=True):
             NOTES[label] = [note]
         colours = [vehicle_colour(row) for row in range(len(names))]
-        edge = {"transform": ax.get_yaxis_transform(), "clip_on": False}
+        edge: dict[str, Any] = {"transform": ax.get_yaxis_transform(), "clip_on": False}
         NOTES[ax.scatter([0] * len(names), baselines, 40, colours, linewidths=0, zorder=5, **edge)] = notes

@@ -70,7 +70,8 @@ def miss_in_words(call: Call, units: Units) -> str:
 def describe_call(problem: Problem, itinerary: Itinerary, position: int, units: Units) -> list[str]:
     call = itinerary.calls[position]
     facts = {
-        f"Stop {position + 1}": units.period(call.stop.start_time, call.stop.start_time + call.duration),
+        "Stop": f"{position + 1} of {len(itinerary.calls)}",
+        "Time": units.period(call.stop.start_time, call.stop.start_time + call.duration),
         "Window": units.windows(call.visit.windows),
         "Starts": miss_in_words(call, units),
         "Load": amounts(call.demands, "+"),

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 from xml.etree.ElementTree import Element, SubElement, fromstring
 
-from tourproof.report.canvas import INK, NOTES, Note, Size
+from tourproof.report.canvas import INK, NOTES, WIDE, Note, Size
 from tourproof.report.markup import tag
 from tourproof.report.wording import legible
 
@@ -25,6 +25,7 @@ _SETTINGS = {
     "xtick.labelsize": "small",
     "ytick.labelsize": "small",
 }
+_TALL = 6.0
 _SPARE_DIGITS = re.compile(r"(?<=\.\d\d)\d+")
 _FONT_FAMILY = re.compile(r"font-family: [^;]*;? ?")
 
@@ -33,7 +34,20 @@ def picture(name: str, draw: Draw, size: Size) -> Element:
     """For a page. A wide one scrolls on a narrow screen, and does not shrink beyond reading."""
     root = svg(draw, size)
     root.attrib = {"viewBox": root.attrib["viewBox"], "role": "img", "aria-label": legible(name)}
-    return tag("figure.scrolls.wide" if size[0] > 8 else "figure", root)
+    if size[0] < WIDE:
+        return tag("figure", root)
+    return tag("figure.scrolls.wide", root, _head(root) if size[1] > _TALL else None)
+
+
+def _head(root: Element) -> Element:
+    """A copy of the key and the times above the rows, which stays in view as the page scrolls."""
+    top = min(float(each.attrib["y"]) for each in root.iterfind(".//clipPath/rect"))
+    times = [
+        each for each in root.iterfind(".//g[@class='xtick']//text") if float(each.get("y", "inf")) < top
+    ]
+    key = root.findall(".//g[@class='legend']")
+    box = f"0 0 {root.attrib['viewBox'].split()[2]} {top - 1:g}"
+    return tag("svg.head", *key, *times, viewBox=box, aria_hidden="true")
 
 
 def svg(draw: Draw, size: Size) -> Element:
@@ -80,8 +94,11 @@ def _simplify(root: Element) -> None:
             element.text = None
         if _XLINK in element.attrib:
             element.set("href", element.attrib.pop(_XLINK))
-        if element.tag == "g":
-            element.attrib.pop("id", None)
+        if element.tag == "g" and (role := element.attrib.pop("id", "").partition("_")[0]) in (
+            "legend",
+            "xtick",
+        ):
+            element.set("class", role)
         for name in {"d", "x", "y"} & element.attrib.keys():
             element.set(name, " ".join(_SPARE_DIGITS.sub("", element.attrib[name]).split()))
         if element.tag == "text":
@@ -93,4 +110,4 @@ def _simplify(root: Element) -> None:
 def _put_note(link: Element, note: Note) -> None:
     link.tag, link.attrib = "g", tag("g", data_vehicle=note.vehicle, data_stop=note.stop).attrib
     if note.lines:
-        SubElement(link, "title").text = "\n".join(map(legible, note.lines))
+        SubElement(link, "title").text = "\n".join(legible(line) for line in note.lines if line)

@@ -48,13 +48,18 @@ def plot_timeline(result: Solved | Outcome, ax: "Axes | None" = None) -> "Axes":
     ax = canvas.axes(ax, timeline_size(outcome))
     if not outcome.itineraries:
         return canvas.say_no_routes(ax, outcome)
+    if not outcome.has_times:
+        return canvas.say_instead(ax, "Nothing in this problem takes time")
     windows, edges = _layout(outcome)
     baselines = [top + _ABOVE for top in edges[:-1]]
     rows = Rows(ax, outcome, baselines, edges[-1])
     ax.hlines(edges, 0, 1, transform=ax.get_yaxis_transform(), color="0.92", linewidth=0.8, zorder=0)
     key = _draw_spans(rows, outcome, baselines) | _draw_windows(rows, outcome, baselines, windows)
-    if sum(len(each.calls) for each in outcome.itineraries) <= _MOST_LABELS:
-        for itinerary, baseline in zip(outcome.itineraries, baselines, strict=True):
+    units, visits = Units(outcome), sum(len(each.calls) for each in outcome.itineraries)
+    for itinerary, baseline in zip(outcome.itineraries, baselines, strict=True):
+        route = itinerary.route
+        rows.beside(baseline, units.duration(route.end_time - route.start_time), route.vehicle)
+        if visits <= _MOST_LABELS:
             _label_visits(rows, outcome, itinerary, baseline)
     canvas.key_above(ax, key, CLEARANCE)
     return ax
@@ -72,8 +77,8 @@ def _layout(outcome: Outcome) -> tuple[list[list[_Window]], list[float]]:
     return windows, list(accumulate((_ABOVE + _BELOW + _LANE * count for count in lanes), initial=0.0))
 
 
-def _packed(itinerary: Itinerary, start: int, end: int) -> Iterator[_Window]:
-    """Each window takes the first lane that is free. One that spans the whole plot says nothing."""
+def _packed(itinerary: Itinerary, start: float, end: float) -> Iterator[_Window]:
+    """Each distinct window takes the first free lane. One that spans the whole plot says nothing."""
     in_use = [
         (window, position)
         for position, call in enumerate(itinerary.calls)
@@ -82,11 +87,13 @@ def _packed(itinerary: Itinerary, start: int, end: int) -> Iterator[_Window]:
         if preferred(window)[0] > start or preferred(window)[1] < end
     ]
     taken_until = [-float("inf")] * _MOST_LANES
+    lanes: dict[TimeWindow, int] = {}
     for window, position in sorted(in_use, key=lambda each: each[0].start):
-        free = (lane for lane, until in enumerate(taken_until) if until < window.start)
-        lane = next(free, taken_until.index(min(taken_until)))
-        taken_until[lane] = max(taken_until[lane], window.end + (end - start) / 200)
-        yield _Window(position, window, lane)
+        if window not in lanes:
+            free = (lane for lane, until in enumerate(taken_until) if until < window.start)
+            lanes[window] = lane = next(free, taken_until.index(min(taken_until)))
+            taken_until[lane] = max(taken_until[lane], window.end + (end - start) / 200)
+        yield _Window(position, window, lanes[window])
 
 
 def _draw_spans(rows: Rows, outcome: Outcome, baselines: Sequence[float]) -> dict[str, Any]:

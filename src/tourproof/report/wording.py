@@ -51,6 +51,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def listed(names: Sequence[str], most: int = 5) -> str:
+    more = f" and {counted(len(names) - most, 'other')}" if len(names) > most else ""
+    return ", ".join(shortened(name, 60) for name in names[:most]) + more
+
+
 def amounts(loads: Mapping[str, int], sign: str = "") -> str:
     return ", ".join(f"{amount:{sign},} {kind}" for kind, amount in loads.items() if amount)
 
@@ -72,11 +77,12 @@ def call_name(problem: Problem, call: Call) -> str:
 
 
 class Units:
-    """UTC and kilometers for a request, and the file's own units for a benchmark."""
+    """UTC and kilometers for a request, and a benchmark's own units. Times that mean nothing are empty."""
 
     def __init__(self, outcome: Outcome) -> None:
         problem, routes = outcome.problem, [each.route for each in outcome.itineraries]
         self._per_unit = problem.convention.seconds_per_unit if problem.convention else None
+        self.has_times = outcome.has_times
         times = [time for route in routes for time in (route.start_time, route.end_time)]
         self._day = min(times, default=problem.start_time) // DAY
         self._is_one_day = max(times, default=problem.start_time) // DAY == self._day
@@ -94,7 +100,12 @@ class Units:
         return clock if self._is_one_day and moment // DAY == self._day else f"{utc(moment):%b %d} {clock}"
 
     def period(self, start: int, end: int) -> str:
-        return f"{self.time(start)} to {self.time(end)}"
+        if not self.has_times:
+            return ""
+        times = self.time(start), self.time(end)
+        if start % 60 == end % 60 == 0:
+            return " to ".join(each.removesuffix(":00") for each in times)
+        return " to ".join(times)
 
     def windows(self, windows: Sequence[TimeWindow]) -> str:
         texts = []
@@ -105,10 +116,14 @@ class Units:
         return "; ".join(texts)
 
     def duration(self, seconds: int) -> str:
+        if not self.has_times:
+            return ""
         if self._per_unit:
             return f"{seconds / self._per_unit:,.2f}".rstrip("0").rstrip(".")
         if seconds < 60:
             return f"{seconds} s"
+        if seconds < 600 and seconds % 60:
+            return f"{seconds // 60} min {seconds % 60:02} s"
         hours, minutes = divmod(round(seconds / 60), 60)
         return f"{hours:,} h {minutes:02} min" if hours else f"{minutes} min"
 
