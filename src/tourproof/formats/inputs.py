@@ -17,6 +17,8 @@ from tourproof.model import InputError, Problem
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from tourproof.formats.sheets.request import TableRequest
+
 Input: TypeAlias = "Source | DataFrame"
 
 _ONLY_FOR = {
@@ -33,7 +35,7 @@ class Opened:
     """A request's document, whatever it was made from."""
 
     document: Any
-    tables: sheets.TableRequest | None = None
+    tables: "TableRequest | None" = None
 
     @property
     def warnings(self) -> Sequence[str]:
@@ -96,8 +98,11 @@ def _open_request(document: Any, reading: Reading) -> Opened:
 
 
 def _open_tables(source: Any, data: bytes | None, reading: Reading) -> Opened:
+    from tourproof.formats.sheets.request import tables_to_request
+    from tourproof.formats.sheets.sources import gather
+
     _refuse_options(reading, but=("vehicles", "durations", "distances", "timezone"))
-    tables = sheets.tables_to_request(sheets.gather(source, data, reading), reading.get("timezone"))
+    tables = tables_to_request(gather(source, data, reading), reading.get("timezone"))
     return Opened(tables.document, tables)
 
 

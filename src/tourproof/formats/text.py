@@ -10,7 +10,7 @@ import sys
 import zlib
 from collections import Counter
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -46,10 +46,10 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
     name = name_of(path)
     try:
         if os.fspath(path) == STANDARD_INPUT:
-            return unpacked(sys.stdin.buffer.read(LARGEST_FILE + 1) if sys.stdin else b"", name)
+            return unpacked(_all_of(sys.stdin.buffer, name) if sys.stdin else b"", name)
         with Path(path).open("rb") as file:
             check_length(os.fstat(file.fileno()).st_size, name)
-            return unpacked(file.read(LARGEST_FILE + 1), name)
+            return unpacked(_all_of(file, name), name)
     except InputError:
         raise
     except IsADirectoryError:
@@ -60,6 +60,15 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
         ) from None
     except ValueError:
         raise InputError(f"{name!r} cannot be a file's name. Check the path.") from None
+
+
+def _all_of(stream: BinaryIO, name: str) -> bytes:
+    """In pieces, since a pipe or a device has no size, and may have no end."""
+    content = io.BytesIO()
+    while piece := stream.read(2**20):
+        content.write(piece)
+        check_length(content.tell(), name)
+    return content.getvalue()
 
 
 def check_length(length: int, name: str) -> None:

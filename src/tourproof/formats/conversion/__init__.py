@@ -23,7 +23,8 @@ def to_request(source: Input, reading: Reading, *, freeze: bool) -> tuple[dict[s
         document, warnings = canonical(content.document)
     warnings += content.warnings
     if "durationDistanceMatrices" in document["model"]:
-        return document, warnings
+        idle = ["The OSRM server is not used, since the request has matrices."] * bool(reading.get("osrm"))
+        return document, warnings + idle
     # Travel that the options give has to go into the request, or the optimum would change.
     speed = None if document.get("useGeodesicDistances") else reading.get("speed")
     if freeze or reading.get("osrm") or (speed is not None and not 1 <= speed <= 1e6):

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from tourproof.formats.geometry import great_circle
-from tourproof.formats.roads import Addresses, RoadNetwork, Server, Waypoint, servers_at
+from tourproof.formats.roads import Addresses, Server, Waypoint, servers_at
 from tourproof.model import InputError, Matrix, Travel
 from tourproof.validate.request import Message, Report
 from tourproof.validate.request.report import global_span
@@ -179,6 +179,8 @@ class OsrmPlaces(_MapPlaces):
         return self._modes.setdefault(mode, len(self._modes))
 
     def _measure(self) -> Travel:
+        from tourproof.formats.roads.network import RoadNetwork
+
         model = self._request.model
         start, end = global_span(model)
         quickest = min([1.0, *(vehicle.travel_duration_multiple or 1.0 for vehicle in model.vehicles)])

@@ -1,14 +1,26 @@
-"""Tables of shipments and vehicles, from CSV files, workbooks or DataFrames, as a request's document."""
+"""Tables of shipments and vehicles, from CSV files, workbooks or DataFrames, as a request's document.
 
-from tourproof.formats.sheets.request import TableRequest, tables_to_request
-from tourproof.formats.sheets.sheet import is_data_frame, is_workbook
-from tourproof.formats.sheets.sources import gather, looks_like_a_table
+Here is only what tells a table from other input. The readers are imported once there is a table.
+"""
 
-__all__ = [
-    "TableRequest",
-    "gather",
-    "is_data_frame",
-    "is_workbook",
-    "looks_like_a_table",
-    "tables_to_request",
-]
+import re
+import sys
+
+from tourproof.formats.sheets.columns import COLUMNS, key_of
+
+DELIMITERS = ",;\t|"
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04") and b"xl/workbook" in data
+
+
+def is_data_frame(source: object) -> bool:
+    return "pandas" in sys.modules and isinstance(source, sys.modules["pandas"].DataFrame)
+
+
+def looks_like_a_table(text: str) -> bool:
+    """Whether one of the first lines is a header with the tables' own column names."""
+    lines = text[:20_000].split("\n")[:30]
+    cells = {key_of(cell) for line in lines for cell in re.split(f"[{DELIMITERS}]", line)}
+    return any(cells & columns.keys() for columns in COLUMNS.values())

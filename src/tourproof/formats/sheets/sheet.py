@@ -3,17 +3,16 @@
 import csv
 import io
 import re
-import sys
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from tourproof.formats.sheets import DELIMITERS
 from tourproof.formats.text import check_length
 from tourproof.model import Fault, InputError
 
-DELIMITERS = ",;\t|"
 _LINES_TO_SNIFF = 30
 _END = "END"
 """A last line of our own, which an open quote would swallow."""
@@ -33,14 +32,6 @@ class Sheet:
 
     def error(self, where: str, message: str) -> InputError:
         return InputError(Fault(message, f"{self.name}, {where}"))
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04") and b"xl/workbook" in data
-
-
-def is_data_frame(source: object) -> bool:
-    return "pandas" in sys.modules and isinstance(source, sys.modules["pandas"].DataFrame)
 
 
 def from_csv(text: str, name: str) -> Sheet:

@@ -1,30 +1,15 @@
 """Finds the sheet for each part of a problem, among the input and the options."""
 
 import os
-import re
 
 from tourproof.formats.options import Reading, TableSource
-from tourproof.formats.sheets.columns import COLUMNS, key_of
-from tourproof.formats.sheets.sheet import (
-    DELIMITERS,
-    Sheet,
-    from_csv,
-    from_data_frame,
-    from_workbook,
-    is_data_frame,
-    is_workbook,
-)
+from tourproof.formats.sheets import is_data_frame, is_workbook
+from tourproof.formats.sheets.columns import key_of
+from tourproof.formats.sheets.sheet import Sheet, from_csv, from_data_frame, from_workbook
 from tourproof.formats.text import decode, name_of, read_bytes
 from tourproof.model import InputError
 
 PARTS = ("shipments", "vehicles", "durations", "distances")
-
-
-def looks_like_a_table(text: str) -> bool:
-    """Whether one of the first lines is a header with the tables' own column names."""
-    lines = text[:20_000].split("\n")[:30]
-    cells = {key_of(cell) for line in lines for cell in re.split(f"[{DELIMITERS}]", line)}
-    return any(cells & columns.keys() for columns in COLUMNS.values())
 
 
 def gather(source: "TableSource", data: bytes | None, reading: Reading) -> dict[str, Sheet]:
