@@ -1,16 +1,23 @@
-"""A rung's view of the run: its share of the time, and where its proofs go."""
+"""A climb's view of the run: the time that is left, where proofs go, and what rungs pass on."""
 
 import time
 
+from tourproof.bounds.cuts import Cut
 from tourproof.formulations.search import Search
 
 
 class Effort:
-    def __init__(self, search: Search, seconds: float) -> None:
+    def __init__(self, search: Search) -> None:
         self.search = search
-        self.bounds: dict[int, float] = {}
-        """The best that this rung has proved, by the number of skips up to which it holds."""
-        self._deadline = time.monotonic() + seconds
+        self.fewest_routes: dict[int, int] = {}
+        """By the number of skips up to which it holds."""
+        self.cuts: list[Cut] = []
+        """Those that bind in the latest relaxation with arcs."""
+        self._of_rung: dict[int, float] = {}
+        self._deadline = 0.0
+
+    def begin_rung(self, seconds: float) -> None:
+        self._of_rung, self._deadline = {}, time.monotonic() + seconds
 
     @property
     def remaining(self) -> float:
@@ -26,14 +33,23 @@ class Effort:
 
     @property
     def skip_counts(self) -> list[int]:
-        """Those worth a bound: a later plan may skip fewer than the present one."""
-        return sorted({self.search.fewest_skips, self.skips})
+        """Those worth a bound, the most first: a later plan may skip fewer than the present one."""
+        return sorted({self.search.fewest_skips, self.skips}, reverse=True)
 
     def prove_bound(self, bound: float, skips: int) -> None:
-        self.bounds[skips] = max(bound, self.bounds.get(skips, 0.0))
+        self._of_rung[skips] = max(bound, self._of_rung.get(skips, 0.0))
         self.search.prove_bound(bound, skips)
 
     @property
-    def bound(self) -> float:
-        """The best of this rung's bounds that covers the best plan."""
-        return max((bound for up_to, bound in self.bounds.items() if up_to >= self.skips), default=0.0)
+    def rung_bound(self) -> float:
+        """The present rung's best."""
+        return max((bound for up_to, bound in self._of_rung.items() if up_to >= self.skips), default=0.0)
+
+    @property
+    def rung_has_proved(self) -> bool:
+        return bool(self._of_rung)
+
+    @property
+    def best_bound(self) -> float:
+        """From any rung or back end."""
+        return self.search.bound_for(self.skips)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from tourproof.bounds.capacity import routes_needed, vehicle_shares
 from tourproof.bounds.effort import Effort
 from tourproof.formulations.network import Network
 
@@ -18,7 +19,7 @@ def entry_bound(network: Network, skips: int) -> float:
     """No plan that skips at most this many mandatory shipments costs less.
 
     A shipment costs at least the cheapest arcs into its visits, or else its penalty. The skips go to the
-    dearest mandatory ones. If any of those is left, some vehicle pays its fixed cost and returns.
+    dearest mandatory ones. The vehicles that the rest must fill pay their fixed costs, and return.
     """
     size, problem = len(network.nodes), network.problem
     entries, closing = np.full(size, np.inf), np.inf
@@ -30,13 +31,17 @@ def entry_bound(network: Network, skips: int) -> float:
         closing = min(closing, each.vehicle.fixed_cost + costs[:size, network.end].min(initial=np.inf))
     entries += [node.visit.cost for node in network.nodes]
 
-    optional, mandatory = 0.0, []
+    shares = vehicle_shares(network)
+    optional, mandatory, loads = 0.0, [], []
     for index in network.shipments:
-        sides = filter(None, (network.pickups(index), network.deliveries(index)))
+        sides = [side for side in (network.pickups(index), network.deliveries(index)) if side]
         cost = sum(entries[side].min() for side in sides)
         if (penalty := problem.shipments[index].penalty) is None:
             mandatory.append(cost)
+            loads.append(sum(shares[side].min(axis=0) for side in sides))
         else:
             optional += min(cost, penalty)
-    served = sorted(mandatory)[: max(0, len(mandatory) - skips)]
-    return float(optional + sum(served) + (closing if served else 0.0))
+    if (served := len(mandatory) - skips) <= 0:
+        return float(optional)
+    routes = max(problem.min_active_vehicles, routes_needed(np.sort(loads, axis=0)[:served].sum(axis=0)))
+    return float(optional + sum(sorted(mandatory)[:served]) + routes * closing)

@@ -1,24 +1,36 @@
 """The rungs in order, and the climb."""
 
 import math
+import pkgutil
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tourproof.bounds import entries
 from tourproof.bounds.effort import Effort
 from tourproof.formulations.network import Network
 from tourproof.formulations.search import Search
+
+# Beyond this, the relaxations' dense matrices would take gigabytes. The quick rungs have no limit.
+_MOST_VISITS = 5000
 
 
 @dataclass(frozen=True)
 class Rung:
     name: str
     summary: str
-    prove: Callable[[Network, Effort], None]
+    function: str
+    """In this package, as `module:name`. It is imported on first use, since most need HiGHS."""
+    share: float = 1.0
+    """Of the time that is left, unless it is the last."""
 
 
-RUNGS = (Rung("entries", "Each visit is entered by its cheapest arc.", entries.prove),)
+RUNGS = (
+    Rung("entries", "Each visit is entered by its cheapest arc, and loads fill vehicles.", "entries:prove"),
+    Rung("shifts", "Whole numbers of vehicles have room and time for the work.", "shifts:prove", 0.5),
+    Rung("arcs", "Arcs link the visits, with subtour and capacity cuts.", "arcs:prove_plain", 0.3),
+    Rung("loads", "The loads flow along those arcs.", "arcs:prove_with_loads", 0.7),
+    Rung("times", "The time of day flows along them too.", "arcs:prove_with_times"),
+)
 QUICK_RUNGS = RUNGS[:1]
 """Those that load no solver, and take a fraction of a second at a thousand shipments."""
 
@@ -27,12 +39,14 @@ def climb(
     network: Network, search: Search, *, seconds: float = math.inf, rungs: Sequence[Rung] = RUNGS
 ) -> None:
     """Hand ever better bounds to the search, for at most this long. The quick rungs run in any case."""
-    deadline = time.monotonic() + seconds
+    deadline = time.monotonic() + min(seconds, search.remaining)
     search.prove_skips(network.forced_skips)
+    effort, fits = Effort(search), network.servable and len(network.nodes) <= _MOST_VISITS
     for rung in rungs:
         began = time.monotonic()
-        effort = Effort(search, deadline - began)
-        if rung in QUICK_RUNGS or effort.remaining:
-            rung.prove(network, effort)
-            record = {"name": rung.name, "bound": effort.bound, "seconds": time.monotonic() - began}
+        effort.begin_rung((deadline - began) * (1.0 if rung is rungs[-1] else rung.share))
+        if rung in QUICK_RUNGS or (effort.remaining and fits):
+            pkgutil.resolve_name(f"{__package__}.{rung.function}")(network, effort)
+        if effort.rung_has_proved:
+            record = {"name": rung.name, "bound": effort.rung_bound, "seconds": time.monotonic() - began}
             search.statistics["ladder"] = [*search.statistics.get("ladder", ()), record]

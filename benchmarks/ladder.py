@@ -1,0 +1,36 @@
+"""Each rung's bound and CPU seconds, as a Markdown table: ladder.py REQUEST..."""
+
+import resource
+import sys
+import time
+from pathlib import Path
+from unittest.mock import patch
+
+import tourproof
+from tourproof.bounds import RUNGS, climb
+from tourproof.formulations.preprocess import build_network
+from tourproof.formulations.search import Search, Settings
+
+
+def row(path: Path) -> list[str]:
+    problem = tourproof.read(path)
+    network = build_network(problem)
+    # With no time limit and on the CPU's clock, a busy machine gives the figures of an idle one.
+    with patch("time.monotonic", time.process_time):
+        climb(network, search := Search(problem, Settings(time_limit=1e9)))
+    cells = {
+        each["name"]: f"{each['bound']:,.0f} ({each['seconds']:.1f})" for each in search.statistics["ladder"]
+    }
+    return [path.stem, *(cells.get(rung.name, "") for rung in RUNGS)]
+
+
+def main() -> None:
+    print("| Request |", " | ".join(rung.name for rung in RUNGS), "|")
+    print("|---" * (len(RUNGS) + 1) + "|")
+    for name in sys.argv[1:]:
+        print("|", " | ".join(row(Path(name))), "|", flush=True)
+    print(f"\nPeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024} MB")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,40 @@
+"""The rows that every relaxation has: shipments are served or skipped, by so many routes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tourproof.bounds.fleets import Fleet
+from tourproof.bounds.program import Program
+from tourproof.formulations.network import Ints, Network
+
+# Breaking a row costs as much as this many of the dearest arc or penalty.
+_DEAR = 100
+
+
+class Demand:
+    """Each row of `served` stands for one of `shipments`, which may repeat, and wants a total of one."""
+
+    def __init__(self, program: Program, network: Network, fleets: Sequence[Fleet], shipments: Ints) -> None:
+        self._program, problem = program, network.problem
+        penalties = np.array([problem.shipments[index].penalty or 0.0 for index in network.shipments])
+        is_mandatory = np.array([problem.shipments[index].is_mandatory for index in network.shipments])
+        dearest = max((f.arc_cost + f.visit_cost + f.rate * f.gap)[f.arcs].max() for f in fleets)
+        self.price = _DEAR * max(1.0, dearest, penalties.max())
+
+        self.served = program.add_rows(len(shipments), 1, 1)
+        skipped = program.add_columns(penalties, 1)
+        program.put(self.served, skipped[np.searchsorted(network.shipments, shipments)], 1)
+        self.skipped_mandatory = skipped[is_mandatory]
+        self.skips = program.add_rows(1)
+        program.put(self.skips, self.skipped_mandatory, 1)
+
+        most = np.inf if problem.max_active_vehicles is None else problem.max_active_vehicles
+        self.routes = program.add_rows(1, upper=most)
+        self.ask_for_routes(problem.min_active_vehicles)
+        self.fleet_routes = program.add_rows(len(fleets), upper=[fleet.size for fleet in fleets])
+        program.soften(np.concatenate([self.skips, self.routes, self.fleet_routes]), self.price)
+
+    def ask_for_routes(self, fewest: int) -> None:
+        lower, upper = self._program.lower, self._program.upper
+        lower[self.routes] = lower[self.routes].clip(fewest, upper[self.routes])

@@ -1,0 +1,33 @@
+"""Counts skips and routes with the shift model, and bounds the cost case by case of those counts."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tourproof.bounds.cases import Cases
+from tourproof.bounds.effort import Effort
+from tourproof.bounds.shift_model import ShiftModel
+from tourproof.formulations.network import Network
+
+
+def prove(network: Network, effort: Effort) -> None:
+    model = ShiftModel(network)
+    if not effort.search.skips_are_proved:
+        mandatory = model.demand.skipped_mandatory
+        effort.search.prove_skips(min(len(mandatory), _fewest(model, mandatory, effort)))
+    for skips in effort.skip_counts:
+        model.program.upper[model.demand.skips] = skips
+        for bound in Cases(model, effort).bounds():
+            effort.prove_bound(bound, skips)
+        effort.fewest_routes[skips] = _fewest(model, model.route_columns, effort)
+
+
+def _fewest(model: ShiftModel, columns: ArrayLike, effort: Effort) -> int:
+    program, costs = model.program, model.program.costs
+    program.costs = np.zeros(len(costs))
+    program.costs[program.soft_columns] = costs[program.soft_columns]
+    program.costs[np.asarray(columns, dtype=int)] = 1.0
+    fewest = math.ceil(program.bound()) if program.solve(effort) else 0
+    program.costs = costs
+    return max(0, fewest)

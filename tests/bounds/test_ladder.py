@@ -1,0 +1,89 @@
+import subprocess
+import sys
+
+import highspy
+import pytest
+
+import tourproof
+from tests.support.days import scattered
+from tests.support.tiny_plans import dropped_at, problem_of, van
+from tourproof.bounds import RUNGS, climb
+from tourproof.bounds.program import Program
+from tourproof.formulations.preprocess import build_network
+from tourproof.formulations.search import Search, Settings
+from tourproof.model import LoadLimit
+
+
+def day(shipments=12):
+    problem = tourproof.read(scattered(shipments))
+    return build_network(problem), Search(problem, Settings())
+
+
+def names(search):
+    return [record["name"] for record in search.statistics["ladder"]]
+
+
+def test_the_rungs_that_apply_are_recorded_and_the_best_is_proved():
+    network, search = day()
+    climb(network, search)
+    assert names(search) == ["entries", "shifts", "arcs"]
+    bounds = [record["bound"] for record in search.statistics["ladder"]]
+    assert 0 < bounds[0] < bounds[-1] == search.bound_for(0)
+
+
+def test_without_time_only_the_quick_rung_runs():
+    network, search = day()
+    climb(network, search, seconds=0)
+    assert names(search) == ["entries"]
+    assert search.bound_for(0) > 0
+
+
+@pytest.mark.parametrize("rung", RUNGS[1:3], ids=lambda rung: rung.name)
+def test_a_stop_reaches_the_solver(rung, monkeypatch):
+    network, search = day(30)
+    run, statuses = highspy.Highs.run, []
+
+    def run_and_be_stopped(highs):
+        search.stop()
+        run(highs)
+        statuses.append(highs.getModelStatus())
+
+    monkeypatch.setattr(highspy.Highs, "run", run_and_be_stopped)
+    climb(network, search, rungs=[rung])
+    assert statuses == [highspy.HighsModelStatus.kInterrupt]
+
+
+def test_a_solver_that_fails_leaves_the_quick_bound(monkeypatch):
+    monkeypatch.setattr(Program, "solve", lambda *_, **__: False)
+    network, search = day()
+    climb(network, search)
+    assert search.bound_for(0) == search.statistics["ladder"][0]["bound"]
+
+
+@pytest.mark.parametrize("cost", [1e-9, 1e12, 1e25])
+def test_extreme_costs_leave_the_bounds_true(cost):
+    vehicle = van(fixed_cost=cost, cost_per_kilometer=cost, load_limits={"kg": LoadLimit(maximum=2**40)})
+    problem = problem_of([dropped_at(place, demands={"kg": 2**39}) for place in (1, 2, 3)], [vehicle] * 2)
+    search = Search(problem, Settings())
+    climb(build_network(problem), search)
+    assert search.fewest_skips == 0
+    assert 0 < search.bound_for(0) <= 10 * cost * (1 + 1e-12)
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        problem_of([]),
+        problem_of([dropped_at(1)], [van(ignore=True)]),
+        problem_of([dropped_at(1, ignore=True)]),
+    ],
+)
+def test_nothing_to_serve_costs_nothing(problem):
+    search = Search(problem, Settings())
+    climb(build_network(problem), search)
+    assert search.bound_for(search.fewest_skips) == 0
+
+
+def test_the_quick_rungs_load_no_solver():
+    code = "import sys, tourproof.bounds.entries; sys.exit('highspy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -1,0 +1,120 @@
+"""No rung proves more than an exhaustive search finds."""
+
+import random
+from functools import cache
+from itertools import combinations, pairwise
+
+import numpy as np
+import pytest
+
+import tourproof
+from tests.support.data import every_case, load_case
+from tests.support.exhaustive import optimal_plan
+from tests.support.random_problems import random_problem
+from tourproof.bounds import arcs, climb, layer, shift_model
+from tourproof.bounds.fleets import fleets_of
+from tourproof.bounds.program import Program
+from tourproof.bounds.shares import least_shares, seconds_between
+from tourproof.formulations.preprocess import build_network
+from tourproof.formulations.routes import path_of
+from tourproof.formulations.search import Search, Settings
+from tourproof.validate import check_plan
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+# What the relaxations model. Drawn from all features, these would seldom meet.
+_MODELLED = (
+    "alternatives",
+    "breaks",
+    "costs_per_vehicle",
+    "distance_limit",
+    "extra_visit_duration",
+    "fixed_and_visit_costs",
+    "global_duration_cost",
+    "load_limits",
+    "min_active_vehicles",
+    "penalties",
+    "pickup_delivery",
+    "pickup_only",
+    "route_duration_limit",
+    "short_horizon",
+    "used_if_empty",
+    "vehicle_windows",
+    "zero_time",
+)
+
+
+@cache
+def solved(seed):
+    rng = random.Random(seed)
+    features = ["time_windows", "hourly_costs", *rng.sample(_MODELLED, 4)] if seed % 2 else None
+    problem = random_problem(seed, features, shipments=rng.choice((1, 3, 3, 4)), vehicles=rng.randint(1, 3))
+    return problem, optimal_plan(problem)
+
+
+def assert_holds(problem, skips, cost, reduce=True):
+    search = Search(problem, Settings())
+    network = build_network(problem, reduce=reduce)
+    climb(network, search)
+    assert search.fewest_skips <= skips
+    if search.fewest_skips < skips:
+        search.prove_skips(skips)
+        climb(network, search)
+    assert search.bound_for(skips) <= cost + 1e-9 * max(1, cost), search.statistics["ladder"]
+
+
+def assert_holds_on(seed, reduce=True):
+    problem, plan = solved(seed)
+    if plan is None:
+        climb(build_network(problem, reduce=reduce), Search(problem, Settings()))  # Any bound is true.
+    else:
+        verdict = check_plan(problem, plan)
+        assert_holds(problem, verdict.skipped_mandatory, verdict.cost, reduce)
+
+
+@every_case
+def test_no_bound_is_above_a_known_optimum(case):
+    known = load_case(case)  # Its cost is rounded to six decimals.
+    assert_holds(tourproof.read(known["request"]), known["skipped_mandatory"], known["cost"] + 5e-7)
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_no_bound_is_above_the_optimum_of_a_random_problem(seed):
+    assert_holds_on(seed, reduce=seed % 5 > 0)
+
+
+@pytest.mark.parametrize("seed", range(50))
+def test_bounds_hold_with_all_classes_merged_and_most_arcs_left_out(seed, monkeypatch):
+    monkeypatch.setattr(arcs, "_MOST_FLEETS", 1)
+    monkeypatch.setattr(arcs, "_MOST_ROUNDS", 1 + seed % 3)
+    monkeypatch.setattr(layer, "_FIRST_ARCS_PER_NODE", 1)
+    monkeypatch.setattr(shift_model, "_FEWEST_SHIFTS_PER_FLEET", 1000)
+    assert_holds_on(seed)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_bounds_hold_when_the_solver_returns_wrong_duals(seed, monkeypatch):
+    rng, solve = np.random.default_rng(seed), Program.solve
+
+    def sloppy(program, *arguments, **options):
+        is_solved = solve(program, *arguments, **options)
+        program.duals *= rng.uniform(1, 1.05, len(program.duals))
+        return is_solved
+
+    monkeypatch.setattr(Program, "solve", sloppy)
+    monkeypatch.setattr(arcs, "_MOST_ROUNDS", 2)
+    assert_holds_on(seed)
+
+
+@pytest.mark.parametrize("seed", range(1, 100, 2))
+def test_the_shares_of_a_route_fit_into_its_cost_and_its_time(seed):
+    problem, plan = solved(seed)
+    network = build_network(problem)
+    for route in (route for route in (plan.routes if plan else ()) if route.stops):
+        (fleet,), path = fleets_of(network, 1), path_of(network, route)
+        shares, own = least_shares(fleet.arc_cost, fleet.arcs)
+        assert shares[path[1:-1]].sum() + own <= sum(fleet.arc_cost[arc] for arc in pairwise(path)) + 1e-9
+        times = np.array([route.start_time, route.end_time]) - problem.start_time
+        for span in combinations(np.unique([fleet.earliest, fleet.latest]), 2):
+            shares, allowance = seconds_between(fleet, *span)
+            assert shares[path[1:-1]].sum() - allowance <= np.ptp(times.clip(*span)) + 1e-9
