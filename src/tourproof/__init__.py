@@ -12,12 +12,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from tourproof.analysis.study import compare
+    from tourproof.api.bound import BoundResult, bound
     from tourproof.api.build import BuiltModel, build, export
     from tourproof.api.catalogue import list_formulations
     from tourproof.api.check import CheckResult, check
     from tourproof.api.convert import convert
     from tourproof.api.result import Result
     from tourproof.api.solve import solve
+    from tourproof.api.verify import VerifyResult, verify
     from tourproof.formats import read
     from tourproof.formulations.contract import Component
     from tourproof.formulations.families import Family
@@ -34,6 +36,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "BoundResult",
     "BuiltModel",
     "Charge",
     "CheckResult",
@@ -46,7 +49,9 @@ __all__ = [
     "SolverError",
     "TourproofError",
     "UnsupportedError",
+    "VerifyResult",
     "Violation",
+    "bound",
     "build",
     "check",
     "compare",
@@ -56,15 +61,19 @@ __all__ = [
     "read",
     "register",
     "solve",
+    "verify",
 ]
 
 _HOMES = {
+    "BoundResult": "api.bound",
     "BuiltModel": "api.build",
     "CheckResult": "api.check",
     "Component": "formulations.contract",
     "Family": "formulations.families",
     "Progress": "formulations.search",
     "Result": "api.result",
+    "VerifyResult": "api.verify",
+    "bound": "api.bound",
     "build": "api.build",
     "check": "api.check",
     "compare": "analysis.study",
@@ -74,6 +83,7 @@ _HOMES = {
     "read": "formats",
     "register": "formulations.registry",
     "solve": "api.solve",
+    "verify": "api.verify",
 }
 
 

@@ -24,7 +24,7 @@ def converted(source, **options):
 
 def assert_same_optimum(source, *, freeze=False, **options):
     problem, request = read(source, **options), converted(source, freeze=freeze, **options)
-    before, after = (tourproof.solve(each, "cpsat", threads=1) for each in (problem, request))
+    before, after = (tourproof.solve(each, "cpsat", time_limit=60, threads=1) for each in (problem, request))
     assert (after.status, after.skipped_mandatory) == ("optimal", before.skipped_mandatory)
     assert after.cost == pytest.approx(before.cost)
     assert check_plan(problem, after.plan).feasible

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Mapping
 
+from tourproof.api.given_plan import GivenPlan, start_from
 from tourproof.api.result import Result
 from tourproof.api.run import Run, settings_for
 from tourproof.formats import Source, read
@@ -23,6 +24,7 @@ def solve(
     components: Mapping[str, str] | None = None,
     options: Mapping[str, Option] | None = None,
     solver: str | None = None,
+    start: "GivenPlan | None" = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """Find the best plan, and prove how good it is.
@@ -30,7 +32,7 @@ def solve(
     At the time limit, or on Ctrl-C, it returns the best plan and bound so far.
 
     Args:
-        problem: A Problem, or anything that `read` takes.
+        problem: A Problem, or anything that `read` takes without options.
         formulation: "auto", a back end, or a full name such as "cpsat-fleet". Components and switches may
             follow it, as in "cpsat-vehicle:breaks=transitions:symmetry=off".
         time_limit: In seconds, for everything. The default is the request's timeout, or else 60.
@@ -40,6 +42,7 @@ def solve(
         components: The component to use for a family, by their names.
         options: Values for the formulation's switches.
         solver: The Pyomo solver for a MIP formulation, in place of HiGHS.
+        start: A plan to go on from: a response, a VRPLIB .sol file, a Result or a Plan.
         progress: Called about ten times a second, in the caller's thread.
 
     Raises:
@@ -50,4 +53,7 @@ def solve(
     if not isinstance(problem, Problem):
         problem = read(problem)
     settings = settings_for(problem, time_limit, gap, threads, seed, solver)
-    return Run(problem, Choice.parse(formulation, components, options), settings, began).solve(progress)
+    run = Run(problem, Choice.parse(formulation, components, options), settings, began)
+    if start is not None:
+        start_from(run, start)
+    return run.solve(progress)

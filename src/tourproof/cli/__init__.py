@@ -9,6 +9,7 @@ import sys
 import click
 
 from tourproof.cli.batch import batch
+from tourproof.cli.bound import bound
 from tourproof.cli.check import check
 from tourproof.cli.compare import compare
 from tourproof.cli.convert import convert
@@ -16,17 +17,19 @@ from tourproof.cli.export import export
 from tourproof.cli.formulations import formulations
 from tourproof.cli.serve import serve
 from tourproof.cli.solve import solve
+from tourproof.cli.verify import verify
 
 
 @click.group(
-    commands=[solve, check, compare, convert, export, formulations, batch, serve],
+    commands=[solve, check, bound, verify, compare, convert, export, formulations, batch, serve],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(package_name="tourproof", message="tourproof %(version)s")
 def app() -> None:
     """Solve Route Optimization requests exactly, and prove how good a plan is.
 
-    Exit status: 0 done; 1 no plan, a plan that breaks a rule, or a contradiction; 2 bad input.
+    Exit status: 0 done; 1 no plan, a plan that breaks a rule, a rejected certificate or a contradiction;
+    2 bad input.
     """
 
 

@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     metavar="HTML",
     help="Write a page with the plan and its proof, which works offline.",
 )
+@click.option("--start", type=arg.PATH, metavar="PLAN", help="Go on from this response or VRPLIB .sol file.")
 @arg.components
 @arg.switches
 @arg.solver
@@ -59,6 +60,7 @@ def solve(
     seed: int,
     outs: tuple[Path, ...],
     report: Path | None,
+    start: Path | None,
     components: tuple[str, ...],
     switches: tuple[str, ...],
     solver: str | None,
@@ -86,6 +88,10 @@ def solve(
             check_exportable(problem, out)
         settings = settings_for(problem, time_limit, gap, threads, seed, solver)
         run = Run(problem, Choice.parse(arg.spelled_out(formulation, components, switches)), settings, began)
+        if start is not None:
+            from tourproof.api.given_plan import start_from
+
+            start_from(run, start, reading.get("encoding"))
         print_warnings(problem.warnings)
         # What a solver or a plug-in prints must not get into the JSON.
         with closing(ProgressLine()) as progress, redirect_stdout(sys.stderr):

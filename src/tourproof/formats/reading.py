@@ -6,9 +6,9 @@ from typing import Unpack
 from tourproof.formats.documents import Source, load_document
 from tourproof.formats.inputs import Input, Opened, open_input
 from tourproof.formats.options import Reading
-from tourproof.formats.plans import parse_plan
 from tourproof.formats.recorded import parse_recorded
 from tourproof.formats.request import parse_request
+from tourproof.formats.solutions import read_plan
 from tourproof.model import InputError, Plan, Problem
 
 
@@ -40,7 +40,7 @@ def problem_in(content: Opened | Problem, reading: Reading) -> Problem:
 def read_pair(
     request_source: Input, response_source: Source, *, travel: str | None = None, **reading: Unpack[Reading]
 ) -> tuple[Problem, Plan]:
-    """A problem and the plan in a response to it.
+    """A problem and the plan in a response to it, or in a VRPLIB solution file.
 
     With `travel="recorded"` the travel is that of the response's own transitions. Such a problem serves to
     check this plan, and cannot be solved.
@@ -52,7 +52,8 @@ def read_pair(
     content = open_input(request_source, reading)
     if travel is None:
         problem = problem_in(content, reading)
-        return problem, parse_plan(load_document(response_source, reading.get("encoding")), problem)
+        plan, warnings = read_plan(response_source, problem, reading.get("encoding"))
+        return replace(problem, warnings=(*problem.warnings, *warnings)), plan
     if isinstance(content, Problem):
         raise InputError("A benchmark file has its own distances. Check it without recorded travel.")
     with content.locating_faults():
