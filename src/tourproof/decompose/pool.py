@@ -66,7 +66,11 @@ class Pool:
     def amended(self, amend: Callable[[int, RichGraph], RichGraph], nodes: list[int]) -> "Pool":
         """With a change to each fleet's graph, which affects only the routes through these nodes."""
         graphs = tuple(amend(k, graph) for k, graph in enumerate(self.whole_graphs))
-        costs, affected = self._routes.costs(), self._using(Flow(range(len(self._context.item_of)), nodes))
+        every = range(len(self._context.item_of))
+        costs, affected = (
+            self._routes.costs(),
+            self._using(Flow(every, every if every[-2] in nodes else nodes)),
+        )
         costs[affected] = true_costs(graphs, self._routes.take(affected))
         self._context.work["pricing"] += 2000 * len(affected)
         return Pool(self._context, self._routes.at_costs(costs).take(np.flatnonzero(costs < np.inf)), graphs)

@@ -47,13 +47,17 @@ def rich_fleet(skeleton: Skeleton, number: int) -> RichFleet:
         tallies.append(visits)
         limiting.append(visits)
     fitting = [_visits_that_fit(each) for each in tallies]
-    # Windows tell labels apart better than a sum does, so the clock leads unless it is much the looser.
-    _, leading = min([(clock.looseness(fleet.arcs) / 3, -1), *((n, k) for k, n in enumerate(fitting))])
     by_time = (clock.extent[1] - clock.extent[0]) / (np.mean(clock.least_steps(fleet.arcs) or [1]) + 1e-9)
+    # The two sweeps meet halfway along the leading resource, which gains most on the one that ends routes.
+    _, leading = min([(_TIGHT * by_time, -1), *((count, k) for k, count in enumerate(fitting))])
     first_awake = (
         timing.longest < _TIGHT * (clock.extent[1] - clock.extent[0]) / 2,
         *(
-            k == leading or each in limiting or each.most < 0 or bool(fitting[k] < _TIGHT * by_time)
+            k == leading
+            or each in limiting
+            or each.most < 0
+            or bool(each.surcharge)
+            or bool(fitting[k] < _TIGHT * by_time)
             for k, each in enumerate(tallies)
         ),
         *(bool(each.surcharge) or each.rates is not None for each in holds),

@@ -1,6 +1,6 @@
 // Lists elementary paths by their number of visits. A path goes on only if a backward label completes it
 // within the gap.
-#include <numeric>
+#include <unordered_map>
 
 #include "pricing.hpp"
 
@@ -13,7 +13,7 @@ struct Layer {
         const Label* label;
         double duals;  // The part of its cost that is not true.
         Word key;      // A hash of the items.
-        int place;
+        Place place;
         int trail;     // Its parent's place in the trail and, once the layer is done, its own.
         int previous;  // The path before it in its chain of the hash table.
         Node node;
@@ -28,10 +28,10 @@ struct Layer {
 
 class Enumeration {
   public:
-    Enumeration(const PricedGraph& priced, const Shelves& backward, double gap,
+    Enumeration(const Graph& graph, const PricedGraph& priced, const Shelves& backward, double gap,
                 const std::vector<bool>& pinned, const Stop& stop)
         : priced_(priced),
-          graph_(woken(priced.graph)),
+          graph_(woken(graph)),
           steps_(graph_, kForward, priced.cuts.words()),
           places_((*priced.places)[kForward]),
           backward_(backward),
@@ -96,15 +96,15 @@ class Enumeration {
         for (int index = 0; index < layer.paths.size(); ++index)
             if (!layer.paths[index].is_beaten) order.push_back(index);
         std::ranges::sort(order, {}, [&](int index) {
-            return std::tuple{layer.paths[index].place, layer.paths[index].label->least, index};
+            return std::tuple{layer.paths[index].place.number, layer.paths[index].label->least, index};
         });
         for (auto first = order.begin(), last = first; first != order.end(); first = last) {
-            const int place = layer.paths[*first].place;
+            const Place place = layer.paths[*first].place;
             last = std::find_if(first, order.end(),
-                                [&](int index) { return layer.paths[index].place != place; });
+                                [&](int index) { return layer.paths[index].place.number != place.number; });
             for (const Link& link : places_.links(place, work)) {
                 work += 4;
-                if (priced_.price(kForward, places_[place].event, link.event) == kInfinity) continue;
+                if (priced_.price(kForward, place.event, link.to.event) == kInfinity) continue;
                 work += 100;
                 const Passage passage = priced_.passage(kForward, place, link);
                 const Shelf* shelf = priced_.opposite_shelf(kForward, passage, backward_);
@@ -122,14 +122,15 @@ class Enumeration {
 
     void take(const Passage& passage, const Shelf& shelf, const Layer& layer, int index, Layer& next) {
         const Layer::Partial& from = layer.paths[index];
-        const int event = passage.to->event, item = steps_.rules.events[event].item;
+        const int event = passage.to.event, item = steps_.rules.events[event].item;
         const bool is_end = item < 0, is_new = !is_end && !steps_.side.closes_pair(event);
         work += 15;
         if (is_new && holds(items(layer, index), item)) return;
-        const int range = is_end ? 0 : priced_.range_after(kForward, passage, *from.label);
+        const PricedGraph::Entry entry = priced_.entry_of(*from.label);
+        const int range = is_end ? 0 : priced_.range_after(kForward, passage, entry);
         if (range == priced_.ranges) return;
         const Shelf::Prefix prefix = priced_.reachable(shelf, range);
-        if (priced_.estimate(passage, *from.label) + prefix.cheapest >= gap_) return;
+        if (priced_.estimate(passage, entry) + prefix.cheapest >= gap_) return;
         work += 120;
         Label* label = priced_.cross(steps_, passage, *from.label, draft_);
         if (!label) return;
@@ -137,23 +138,21 @@ class Enumeration {
         for (int bit = 0; bit < neighbours.size(); ++bit)
             label->memory |= Memory{holds(items(layer, index), neighbours[bit])} << bit;
         double limit = gap_;
-        if (!priced_.completion(steps_, *label, *passage.from->cargo, shelf, prefix.count, limit, false,
-                                nullptr, work))
+        if (!priced_.completion(steps_, *label, *passage.before, shelf, prefix.count, limit, nullptr, work))
             return;
         if (is_end) return finish(from, items(layer, index));
         work += 250;
         const double penalties = priced_.cuts.visit(steps_.rules.item_of[passage.head], label->states());
         label->base += penalties;
-        if (!steps_.visit(*label, *passage.from->cargo, *passage.to->cargo, passage.to->taken,
-                          passage.move.closes))
+        if (!steps_.visit(*label, *passage.before, *passage.after, passage.to.taken, passage.move.closes))
             return;
         const double dual = passage.price - graph_.weight * steps_.rules.costs(passage.tail, passage.head);
         next.paths.push_back({label, from.duals + dual + penalties, from.key + (is_new ? scramble(item) : 0),
-                              passage.place, from.trail, -1, static_cast<Node>(passage.head),
+                              passage.to, from.trail, -1, static_cast<Node>(passage.head),
                               from.is_pinned || pinned_[passage.head], false});
         next.sets.insert(next.sets.end(), items(layer, index), items(layer, index) + words_);
         next.sets[next.sets.size() - words_ + item / 64] |= Word{1} << item % 64;
-        if (is_beaten_at_once(next, *passage.to->cargo)) {
+        if (is_beaten_at_once(next, *passage.after)) {
             next.paths.pop_back();
             next.sets.resize(next.sets.size() - words_);
         } else {
@@ -167,7 +166,7 @@ class Enumeration {
         if (layer.paths[newest].is_pinned) return false;
         const auto chain_of = [&](int index) -> int& {
             const Layer::Partial& path = layer.paths[index];
-            return layer.chains[scramble(path.key + path.place) & (layer.chains.size() - 1)];
+            return layer.chains[scramble(path.key + path.place.number) & (layer.chains.size() - 1)];
         };
         const auto enter = [&](int index) {
             layer.paths[index].previous = std::exchange(chain_of(index), index);
@@ -181,7 +180,7 @@ class Enumeration {
         for (int other = chain_of(newest); other >= 0; other = layer.paths[other].previous) {
             Layer::Partial& theirs = layer.paths[other];
             work += 10;
-            if (theirs.is_beaten || theirs.place != ours.place ||
+            if (theirs.is_beaten || theirs.place.number != ours.place.number ||
                 !std::equal(items(layer, other), items(layer, other) + words_, items(layer, newest)))
                 continue;
             if (beats(theirs, ours, cargo)) return true;
@@ -217,8 +216,9 @@ class Enumeration {
         if (cost == kInfinity) return;
         // A path is listed once, though it may have several labels.
         std::string key = last.is_pinned
-                              ? "p" + std::string(reinterpret_cast<const char*>(path.data()), 2 * path.size())
-                              : "s" + std::string(reinterpret_cast<const char*>(set), 8 * words_);
+                              ? std::string(reinterpret_cast<const char*>(path.data()), 2 * path.size())
+                              : std::string(reinterpret_cast<const char*>(set), 8 * words_);
+        key.push_back(last.is_pinned);
         const auto [rival, is_first] = rivals_.try_emplace(std::move(key), routes_.size(), last.trail);
         if (!is_first) {
             auto& [route, trail] = rival->second;
@@ -251,7 +251,7 @@ class Enumeration {
 std::optional<Routes> Pricing::enumerate(double gap, int most_labels, int most_routes, double typical_visits,
                                          const std::vector<bool>& pinned) {
     if (!sweep_to_the_ends(gap)) return std::nullopt;
-    Enumeration enumeration(priced_, sweeps_[kBackward].shelves, gap, pinned, stop_);
+    Enumeration enumeration(graph_, first_.priced, first_.sweeps[kBackward].shelves, gap, pinned, stop_);
     std::optional<Routes> routes = enumeration.run(most_labels, most_routes, typical_visits);
     work_ += enumeration.work;
     return routes;

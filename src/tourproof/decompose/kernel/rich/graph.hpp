@@ -94,7 +94,8 @@ struct Graph {
     double longest;               // Of a route's duration.
     // The duration, each tally and each hold. Pricing ignores those that are asleep, and so relaxes.
     std::vector<bool> is_awake;
-    int leading = -1;  // The tally in whose order labels are made, or -1 for time.
+    bool waits_for_free = false;  // But for the waiting that an arc always has. Not with soft windows.
+    int leading = -1;             // The tally in whose order labels are made, or -1 for time.
     std::shared_ptr<const Neighbours> neighbours;
     std::shared_ptr<const Floors> floors = std::make_shared<Floors>();
 };

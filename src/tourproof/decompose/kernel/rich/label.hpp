@@ -8,6 +8,12 @@
 
 namespace tourproof::rich {
 
+inline void prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+    __builtin_prefetch(address);
+#endif
+}
+
 // The latest time at which an earlier event can have started, if the label's own starts at t, is
 // min(latest, t - elapsed). All these latest times hold at once (Gschwind and Irnich 2015).
 struct Span {
@@ -56,6 +62,9 @@ struct Label {
 // Room for the one label that is being worked on.
 class Draft {
   public:
+    Draft() = default;
+    Draft(const Draft&) {}
+
     // With room to extend the label by one event.
     Label& copy_of(const Label& label) {
         Label& draft = blank(label.words, label.slot_count, label.span_count + 1, label.hinge_count + 4);
@@ -74,9 +83,14 @@ class Draft {
     std::size_t size_ = 0;
 };
 
-// Labels at rest. They never move.
+// Labels at rest. They never move, and a copy starts without any.
 class Arena {
   public:
+    Arena() = default;
+    Arena(const Arena&) {}
+    Arena(Arena&&) = default;
+    Arena& operator=(Arena&&) = default;
+
     const Label* keep(const Label& label) {
         const std::size_t size = sizeof(Label) + 8 * (label.words + label.slot_count + 2 * label.span_count +
                                                       2 * label.hinge_count);

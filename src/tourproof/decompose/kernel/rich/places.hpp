@@ -3,61 +3,64 @@
 #pragma once
 
 #include <deque>
-#include <string>
-#include <unordered_map>
 
+#include "numbering.hpp"
 #include "side.hpp"
 
 namespace tourproof::rich {
 
-struct Link {
-    int place;
-    std::uint16_t event, window;
+// It is small, and goes wherever it is needed: looking it up would miss the cache.
+struct Place {
+    int number, cargo;
+    std::uint16_t event, taken;
 };
 
-struct Place {
-    const Cargo* cargo;
-    int cargo_number;
-    std::uint16_t event, taken;
-    Window times;
-    bool has_links = false;
-    std::vector<Link> links;
+struct Link {
+    Place to;
+    std::int32_t latest;  // Of the event, if all that is aboard is to arrive in time.
+    int window;
 };
 
 class Places {
   public:
     explicit Places(const Side& side) : side_(side) {}
 
-    int size() const { return static_cast<int>(places_.size()); }
-    const Place& operator[](int place) const { return places_[place]; }
+    int size() const { return static_cast<int>(details_.size()); }
+    const Cargo& cargo(int number) const { return cargoes_[number]; }
 
-    int origin(int taken);
-    // `work` grows if they have to be found first.
-    const std::vector<Link>& links(int place, std::int64_t& work);
+    Place origin(int taken);
+    // `work` grows if they have to be found first. After that, several threads may ask.
+    std::span<const Link> links(Place place, std::int64_t& work);
 
     // The number of the cargo that an opposite path holds on the same arc, or -1 if none has come to it.
     int cargo_opposite_to(const Cargo& theirs) const;
     // Or -1.
     int find(int cargo, int event, int taken) const {
-        const auto found = place_numbers_.find(key(cargo, event, taken));
-        return found == place_numbers_.end() ? -1 : found->second;
+        return place_numbers_.find(key(cargo, event, taken), [](int) { return true; });
     }
 
     std::int64_t link_count = 0;
 
   private:
-    static Word key(int cargo, int event, int taken) {
-        return Word(std::uint32_t(cargo)) << 32 | Word(event) << 16 | taken;
-    }
+    struct Details {
+        double earliest;
+        bool has_links = false;
+        std::vector<Link> links;
+    };
 
+    static Word key(int cargo, int event, int taken) { return Word(cargo) << 32 | Word(event) << 16 | taken; }
+
+    template <typename Pairs>
+    int find_cargo(const Pairs& pairs) const;
     int number_of(const Cargo& cargo);
-    int number_of(int cargo, int event, int taken, Window times);
+    Place place_of(int cargo, int event, int taken, double earliest);
 
     const Side& side_;
     std::deque<Cargo> cargoes_;
-    std::deque<Place> places_;
-    std::unordered_map<std::u16string, int> cargo_numbers_;
-    std::unordered_map<Word, int> place_numbers_;
+    std::deque<Details> details_;
+    Numbering cargo_numbers_, place_numbers_;
+    std::vector<Link> found_;
+    Cargo handled_;
 };
 
 }  // namespace tourproof::rich

@@ -3,8 +3,6 @@
 namespace tourproof::rich {
 namespace {
 
-// Beyond this, the places found so far are forgotten. Most belong to arcs that have gone since.
-constexpr int kMostPlacesKept = 1'500'000;
 // Far above the rounding of a sum of costs, and far below what the sieve can tell apart.
 constexpr double kRounding = 1e-6;
 
@@ -25,24 +23,18 @@ RankOne::Pairs arcs_between_items(const Graph& graph, const Rows& rows) {
     return arcs;
 }
 
-std::shared_ptr<std::array<Places, 2>> places_of(const Fleet& fleet) {
-    if (!fleet.places ||
-        (*fleet.places)[kForward].size() + (*fleet.places)[kBackward].size() > kMostPlacesKept)
-        fleet.places = std::make_shared<std::array<Places, 2>>(
-            std::array{Places(fleet.sides[kForward]), Places(fleet.sides[kBackward])});
-    return fleet.places;
-}
-
 Memory first_marks(Word marks) { return static_cast<Memory>(marks) << kMostRemembered; }
 
 }  // namespace
 
-PricedGraph::PricedGraph(const Graph& graph, const Rows& rows, const double* duals, const Effort& effort)
+PricedGraph::PricedGraph(const Graph& graph, std::shared_ptr<std::array<Places, 2>> places, const Rows& rows,
+                         const double* duals, const Effort& effort)
     : graph(graph),
       cuts(graph.rules().items(), arcs_between_items(graph, rows), rows, duals),
       steps{{graph, kForward, cuts.words()}, {graph, kBackward, cuts.words()}},
-      places(places_of(*graph.fleet)),
+      places(std::move(places)),
       prices_(graph.rules().costs),
+      watched_(graph.leading),
       scan_(choose_scan(effort.vectorised)),
       has_completion_bounds_(effort.completion_bounds),
       float_slack_(2e-6 * cuts.total_penalty() + kRounding),
@@ -58,6 +50,10 @@ PricedGraph::PricedGraph(const Graph& graph, const Rows& rows, const double* dua
     }
     for (const Event& event : rules.events)
         prizes.push_back(event.item >= 0 && event.item < rows.size() ? duals[event.item] : 0);
+    for (int k = 0; watched_ < 0 && k < rules.tallies.size(); ++k)
+        if (graph.is_awake[1 + k] && 0 <= rules.tallies[k].most && rules.tallies[k].most < kInfinity)
+            watched_ = k;
+    if (watched_ >= 0) most_amount_ = rules.tallies[watched_].most;
     if (effort.arcs_per_node) keep_promising_arcs(effort.arcs_per_node);
     divide_into_ranges(effort.ranges);
     for (Direction direction : {kForward, kBackward})
@@ -103,11 +99,7 @@ void PricedGraph::keep_promising_arcs(int per_node) {
 
 void PricedGraph::divide_into_ranges(int most) {
     const Rules& rules = graph.rules();
-    double first = rules.clock.horizon, last = 0;
-    for (int event = 0; event + 2 < rules.events.size(); ++event) {
-        first = std::min(first, steps[kForward].side.extent(event).opens);
-        last = std::max(last, steps[kForward].side.extent(event).closes);
-    }
+    const auto [first, last] = steps[kForward].side.times_of_visits();
     first_time_[kForward] = first;
     first_time_[kBackward] = rules.clock.horizon - last;
     const double span = graph.leading < 0 ? std::max(0.0, last - first) : rules.tallies[graph.leading].most;
@@ -115,25 +107,22 @@ void PricedGraph::divide_into_ranges(int most) {
     ranges = static_cast<int>(span / range_width_) + 1;
 }
 
-Passage PricedGraph::passage(Direction direction, int place, Link link) const {
+Passage PricedGraph::passage(Direction direction, Place from, const Link& link) const {
     const Steps& by = steps[direction];
-    const Place &from = (*places)[direction][place], &to = (*places)[direction][link.place];
     const Rules& rules = graph.rules();
+    const Place to = link.to;
     const Event &before = rules.events[from.event], &after = rules.events[to.event];
-    Passage passage{&from,
-                    &to,
-                    link.place,
-                    before.node,
-                    after.node,
-                    by.move(from.event, to.event, from.taken, to.taken, link.window),
-                    price(direction, from.event, to.event),
-                    0,
-                    0,
-                    0,
-                    nullptr};
-    passage.move.closes = std::min(passage.move.closes, to.times.closes);
-    if (graph.leading >= 0) {
-        const Tally& tally = rules.tallies[graph.leading];
+    Passage passage{};
+    passage.to = to;
+    passage.before = &(*places)[direction].cargo(from.cargo);
+    passage.after = &(*places)[direction].cargo(to.cargo);
+    passage.tail = before.node;
+    passage.head = after.node;
+    passage.move = by.move(from.event, to.event, from.taken, to.taken, link.window);
+    passage.move.closes = std::min<double>(passage.move.closes, link.latest);
+    passage.price = price(direction, from.event, to.event);
+    if (watched_ >= 0) {
+        const Tally& tally = rules.tallies[watched_];
         passage.step = tally.by_event[direction == kForward ? to.event : from.event];
         if (tally.by_arc) passage.step += by.side.along(tally.by_arc, from.event, to.event);
     }
@@ -146,7 +135,7 @@ Passage PricedGraph::passage(Direction direction, int place, Link link) const {
 
 Label* PricedGraph::cross(const Steps& by, const Passage& passage, const Label& label, Draft& draft) const {
     Label& next = draft.copy_of(label);
-    if (!by.cross(next, *passage.from->cargo, passage.to->event, passage.move, passage.price)) return nullptr;
+    if (!by.cross(next, *passage.before, passage.to.event, passage.move, passage.price)) return nullptr;
     next.parent = &label;
     next.memory = graph.neighbours->translate(label.memory, passage.tail, passage.head) | passage.gained;
     next.trail = graph.floors->after(by.side.direction, label.trail, passage.head);
@@ -156,7 +145,7 @@ Label* PricedGraph::cross(const Steps& by, const Passage& passage, const Label& 
 
 bool PricedGraph::visit(const Steps& by, const Passage& passage, Label& label) const {
     if (cuts.words()) label.base += cuts.visit(graph.rules().item_of[passage.head], label.states());
-    return by.visit(label, *passage.from->cargo, *passage.to->cargo, passage.to->taken, passage.move.closes);
+    return by.visit(label, *passage.before, *passage.after, passage.to.taken, passage.move.closes);
 }
 
 Outline PricedGraph::outline(Direction direction, const Label& label) const {
@@ -202,15 +191,15 @@ bool PricedGraph::is_dominated(Direction direction, const Label& label, const Ca
 const Shelf* PricedGraph::opposite_shelf(Direction direction, const Passage& passage,
                                          const Shelves& shelves) const {
     const Places& theirs = (*places)[opposite(direction)];
-    const int cargo = theirs.cargo_opposite_to(*passage.from->cargo);
+    const int cargo = theirs.cargo_opposite_to(*passage.before);
     if (cargo < 0) return nullptr;
     return shelves.find(
-        theirs.find(cargo, passage.to->event, steps[direction].side.break_count() - passage.to->taken));
+        theirs.find(cargo, passage.to.event, steps[direction].side.break_count() - passage.to.taken));
 }
 
 const Label* PricedGraph::completion(const Steps& by, const Label& label, const Cargo& cargo,
-                                     const Shelf& shelf, int count, double& limit, bool wants_best,
-                                     Scheduler* scheduler, std::int64_t& work) const {
+                                     const Shelf& shelf, int count, double& limit, Scheduler* scheduler,
+                                     std::int64_t& work) const {
     const Rules& rules = graph.rules();
     const Direction direction = by.side.direction, theirs = opposite(direction);
     const double least = curve::least(label, by.hourly), rest = label.base + by.hourly * rules.clock.horizon;
@@ -248,7 +237,7 @@ const Label* PricedGraph::completion(const Steps& by, const Label& label, const 
         best = other;
         limit = cost;
         sieve.cost = loosely(limit - least);
-        return !wants_best;
+        return !scheduler;
     });
     return best;
 }

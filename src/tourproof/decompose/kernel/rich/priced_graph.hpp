@@ -10,39 +10,59 @@ namespace tourproof::rich {
 
 // A link, with all that is the same for each label that takes it.
 struct Passage {
-    const Place *from, *to;
-    int place;       // The number of `to`.
+    Place to;
+    const Cargo *before, *after;
     int tail, head;  // The nodes, in the direction of the sweep.
     Move move;
     double price;  // Reduced.
-    double step;   // Of the leading tally.
+    double step;   // Of the watched tally.
     Memory barred, gained;
     const Word* remembered;
 };
 
 class PricedGraph {
   public:
-    PricedGraph(const Graph& graph, const Rows& rows, const double* duals, const Effort& effort);
+    // What tells most of a label's ways on apart, without a look at the label.
+    struct Entry {
+        double least, base, time;
+        double amount;  // Of the watched tally: the leading one, or else the first that is awake.
+        const Label* label;
+        Memory memory;
+    };
+
+    PricedGraph(const Graph& graph, std::shared_ptr<std::array<Places, 2>> places, const Rows& rows,
+                const double* duals, const Effort& effort);
+
+    Entry entry_of(const Label& label) const {
+        return {label.least, label.base,  label.time, watched_ < 0 ? 0 : label.slots()[watched_],
+                &label,      label.memory};
+    }
 
     // Infinite if this pricing does without the arc.
     double price(Direction direction, int from, int to) const {
         return steps[direction].side.along(prices_, from, to);
     }
-    Passage passage(Direction direction, int place, Link link) const;
+    Passage passage(Direction direction, Place from, const Link& link) const;
 
     // The range of the leading resource in which the label arrives, or `ranges` if it does not.
-    int range_after(Direction direction, const Passage& passage, const Label& label) const {
-        if (graph.leading >= 0) return range_of(label.slots()[graph.leading] + passage.step);
-        const double time = std::max(label.time + passage.move.gap, passage.move.opens);
-        if (time > passage.move.closes || label.time > passage.move.leave_by) return ranges;
+    int range_after(Direction direction, const Passage& passage, const Entry& entry) const {
+        if (graph.leading >= 0) return range_of(entry.amount + passage.step);
+        const double time = std::max(entry.time + passage.move.gap, passage.move.opens);
+        if (time > passage.move.closes || entry.time > passage.move.leave_by) return ranges;
         return range_of(time - first_time_[direction]);
     }
 
+    // A quick test that most misfits fail.
+    bool may_take(const Passage& passage, const Entry& entry) const {
+        return entry.time + passage.move.gap <= passage.move.closes && !(entry.memory & passage.barred) &&
+               entry.amount + passage.step <= most_amount_;
+    }
+
     // No label that has taken the passage has a lower `least`.
-    double estimate(const Passage& passage, const Label& label) const {
+    double estimate(const Passage& passage, const Entry& entry) const {
         const double hourly = steps[kForward].hourly;
         return passage.price +
-               std::max(label.least + hourly * passage.move.gap, label.base + hourly * passage.move.opens);
+               std::max(entry.least + hourly * passage.move.gap, entry.base + hourly * passage.move.opens);
     }
 
     // The draft becomes the label, across the passage and not yet through its event. Or null.
@@ -64,11 +84,9 @@ class PricedGraph {
     }
 
     // An opposite label, among the first `count`, that completes one which has crossed at a cost below
-    // `limit`. If `wants_best`, the cheapest. `limit` becomes the cost. Floors count only if there is a
-    // scheduler to work them out, and then the label's parent must be set.
+    // `limit`, which becomes the cost. With a scheduler it is the cheapest, and floors count.
     const Label* completion(const Steps& by, const Label& label, const Cargo& cargo, const Shelf& shelf,
-                            int count, double& limit, bool wants_best, Scheduler* scheduler,
-                            std::int64_t& work) const;
+                            int count, double& limit, Scheduler* scheduler, std::int64_t& work) const;
 
     std::vector<Node> path_of(const Label* forward, const Label* backward) const;
 
@@ -81,7 +99,7 @@ class PricedGraph {
 
   private:
     int range_of(double lead) const {
-        return static_cast<int>(std::clamp(std::floor(lead / range_width_), 0.0, double(ranges)));
+        return static_cast<int>(std::clamp(lead / range_width_, 0.0, double(ranges)));
     }
 
     // A float that the sieve's rounding cannot bring below the true limit.
@@ -94,6 +112,8 @@ class PricedGraph {
     void divide_into_ranges(int most);
 
     Table prices_;
+    int watched_;
+    double most_amount_ = kInfinity;
     Scan scan_;
     bool has_completion_bounds_;
     double float_slack_, range_width_, first_time_[2];

@@ -1,177 +1,121 @@
 #include "pricing.hpp"
 
+#include <numeric>
 #include <stdexcept>
 
 #include "../selection.hpp"
 
 namespace tourproof::rich {
+namespace {
+
+// Beyond this, the places found so far are forgotten. Most belong to arcs that have gone since.
+constexpr int kMostPlacesKept = 3'000'000;
+// Of the time in which visits are open: a start with less play than this leaves labels few as they are.
+constexpr double kFreeStart = 0.25;
+
+std::shared_ptr<std::array<Places, 2>> places_of(const Fleet& fleet) {
+    if (!fleet.places ||
+        (*fleet.places)[kForward].size() + (*fleet.places)[kBackward].size() > kMostPlacesKept)
+        fleet.places = std::make_shared<std::array<Places, 2>>(
+            std::array{Places(fleet.sides[kForward]), Places(fleet.sides[kBackward])});
+    return fleet.places;
+}
+
+std::optional<Graph> coarse_version(const Graph& graph, const Effort& effort) {
+    const Side& side = graph.fleet->sides[kForward];
+    const Window start = side.extent(side.rules.origin(kForward)), visits = side.times_of_visits();
+    const bool is_soft =
+        std::ranges::any_of(side.softs, [](const Soft& soft) { return soft.early || soft.late; });
+    if (!effort.completion_bounds || graph.weight * side.rules.clock.hourly == 0 || is_soft ||
+        start.closes - start.opens < kFreeStart * (visits.closes - visits.opens))
+        return std::nullopt;
+    Graph coarse = graph;
+    coarse.waits_for_free = true;
+    coarse.floors = std::make_shared<Floors>();
+    return coarse;
+}
+
+}  // namespace
 
 Pricing::Pricing(const Graph& graph, const Rows& rows, const double* duals, const Effort& effort,
                  const Stop& stop)
-    : effort_(effort),
+    : graph_(graph),
+      effort_(effort),
       stop_(stop),
-      priced_(graph, rows, duals, effort),
-      sweeps_{{priced_, kForward, effort_, stop}, {priced_, kBackward, effort_, stop}},
-      work_(30 * graph.arcs.size()) {
-    std::vector<Join> joins;
-    finished = meet() && join(joins);
-    choose_routes(joins);
-    if (finished && !effort.arcs_per_node && !effort.labels_per_bucket) {
-        // The best route may have lost a tie at each of its nodes.
-        bound = (joins.empty() ? 0.0 : joins.front().cost) - kTie * graph.rules().nodes();
+      coarse_(coarse_version(graph, effort)),
+      first_(coarse_ ? *coarse_ : graph, places_of(*graph.fleet), rows, duals, effort_, stop) {
+    const bool is_exact = !effort.arcs_per_node && !effort.labels_per_bucket;
+    std::vector<Meeting::Join> joins;
+    finished = first_.meet() && first_.join(0, joins);
+    note(first_, joins);
+    double least = joins.empty() ? 0.0 : joins.front().cost;
+    if (finished && is_exact && coarse_ && least < 0) finished = refine(rows, duals, least);
+    choose_routes();
+    // The best route may have lost a tie at each of its nodes, in each pass.
+    if (finished && is_exact) bound = least - 2 * kTie * graph.rules().nodes();
+}
+
+void Pricing::note(const Meeting& meeting, const std::vector<Meeting::Join>& joins) {
+    const Graph& theirs = meeting.priced.graph;
+    Scheduler as_priced(theirs), truly(graph_);
+    for (const Meeting::Join& join :
+         std::span(joins).first(std::min<std::size_t>(joins.size(), 20 * effort_.routes))) {
+        const std::vector<Node> path = meeting.priced.path_of(join.forward, join.backward);
+        double cost = join.cost;
+        if (theirs.waits_for_free) {
+            cost += truly.cost(path) - as_priced.cost(path);
+            work_ += 200 * path.size();
+        }
+        if (cost < 0) found_.add(graph_.rules().fleet, path, cost);
     }
 }
 
-// The sweeps take ranges from the two ends until they meet (Tilk, Rothenbächer, Gschwind and Irnich 2017).
-bool Pricing::meet() {
-    std::atomic<int> ranges = priced_.ranges;
-    std::atomic<bool> is_whole = true;
-    // Otherwise a join could put a route below the cost that the master has for it.
-    const bool is_bidirectional = effort_.bidirectional && priced_.steps[kForward].is_symmetric();
-    const bool in_parallel = is_bidirectional && effort_.threads > 1;
-    on_threads(in_parallel ? 2 : 1, [&](int thread) {
-        while (is_whole && ranges-- > 0) {
-            const bool goes_back = in_parallel
-                                       ? thread == 1
-                                       : is_bidirectional && sweeps_[kForward].work > sweeps_[kBackward].work;
-            if (!sweeps_[goes_back ? kBackward : kForward].advance()) is_whole = false;
-        }
-    });
+// From the least reduced cost of the first pass to the true one.
+bool Pricing::refine(const Rows& rows, const double* duals, double& least) {
+    // A little above the best that is known, so that the master gets some more routes.
+    const double known = found_.size() ? std::ranges::min(found_.costs) : 0.0, limit = 0.8 * known;
+    Sweep backward = first_.sweeps[kBackward];
+    Meeting second(graph_, first_.priced.places, rows, duals, effort_, stop_);
+    std::vector<Meeting::Join> joins;
+    const bool is_whole = backward.finish(&first_.sweeps[kForward].shelves, limit) &&
+                          second.sweeps[kForward].finish(&backward.shelves, limit) &&
+                          second.join(limit, joins);
+    work_ += backward.work - first_.sweeps[kBackward].work + second.work();
+    note(second, joins);
+    least = joins.empty() ? limit : joins.front().cost;
     return is_whole;
 }
 
-// Every route has one arc on which it leaves the forward ranges. This finds the best few from each event.
-bool Pricing::join(std::vector<Join>& joins) {
-    const Sweep& forward = sweeps_[kForward];
-    const int events = static_cast<int>(priced_.graph.rules().events.size());
-    const int end = priced_.graph.rules().origin(kBackward), threads = labels() > 5000 ? effort_.threads : 1;
-    std::vector<std::vector<Sweep::Ticket>> tickets(events);
-    for (const Sweep::Ticket& ticket : forward.unused_tickets())
-        tickets[forward.ordered[ticket.first]->event].push_back(ticket);
-    std::vector<std::array<Join, kJoinsPerEvent>> found(events);
-    std::deque<Scheduler> schedulers;
-    for (int thread = 0; thread < threads; ++thread) schedulers.emplace_back(priced_.graph);
-    std::atomic<bool> is_whole = true;
-    share_out(events, threads, [&](int event, int thread) {
-        // In order of cost.
-        std::array<Join, kJoinsPerEvent>& best = found[event];
-        std::int64_t work = 0, next_look = 0;
-        Draft draft;
-        for (const Sweep::Ticket& ticket : tickets[event]) {
-            if (work > next_look) {
-                next_look = work + 1'000'000;
-                if (stop_.is_due() || (work_ + work) / 2 > effort_.most_work) is_whole = false;
-            }
-            if (!is_whole) break;
-            work += 100;
-            const Passage passage = priced_.passage(kForward, ticket.place, ticket.link);
-            const Shelf* shelf = priced_.opposite_shelf(kForward, passage, sweeps_[kBackward].shelves);
-            for (int index = ticket.first; shelf && index < ticket.last; ++index) {
-                const Label& label = *forward.ordered[index];
-                const int range =
-                    ticket.link.event == end ? 0 : priced_.range_after(kForward, passage, label);
-                if (range == priced_.ranges) break;
-                work += 15;
-                const Shelf::Prefix prefix = priced_.reachable(*shelf, range);
-                double cost = best.back().cost;
-                if (priced_.estimate(passage, label) + prefix.cheapest >= cost ||
-                    (label.memory & passage.barred))
-                    continue;
-                work += 80;
-                const Steps& steps = priced_.steps[kForward];
-                const Label* crossed = priced_.cross(steps, passage, label, draft);
-                if (!crossed) continue;
-                if (const Label* other =
-                        priced_.completion(steps, *crossed, *passage.from->cargo, *shelf, prefix.count, cost,
-                                           true, &schedulers[thread], work)) {
-                    best.back() = {cost, &label, other};
-                    for (int at = kJoinsPerEvent - 1; at > 0 && cost < best[at - 1].cost; --at)
-                        std::swap(best[at], best[at - 1]);
-                }
-            }
-        }
-        work_ += work;
-    });
-    for (const auto& best : found)
-        std::ranges::copy_if(best, std::back_inserter(joins), [](const Join& each) { return each.forward; });
-    return is_whole;
-}
-
-void Pricing::choose_routes(std::vector<Join>& joins) {
-    std::ranges::stable_sort(joins, {}, &Join::cost);
-    joins.resize(std::min<std::size_t>(joins.size(), 20 * effort_.routes));
-    const Rules& rules = priced_.graph.rules();
+void Pricing::choose_routes() {
+    std::vector<int> order(found_.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_sort(order, {}, [&](int route) { return found_.costs[route]; });
     Routes all;
-    for (const Join& join : joins)
-        all.add(rules.fleet, priced_.path_of(join.forward, join.backward), join.cost);
-    Scheduler scheduler(priced_.graph);
-    for (int route : varied(all, rules.item_of, effort_.routes)) {
+    for (int route : order) all.add(found_, route);
+    Scheduler scheduler(graph_);
+    for (int route : varied(all, graph_.rules().item_of, effort_.routes)) {
         const double cost = scheduler.cost(all.path(route));
         if (cost == kInfinity) throw std::logic_error("Pricing found a route that has no schedule.");
-        routes.add(rules.fleet, all.path(route), cost);
+        routes.add(all.fleets[route], all.path(route), cost);
         reduced_costs.push_back(all.costs[route]);
         work_ += 150 * all.path(route).size();
     }
+    found_ = {};
 }
 
-// Beyond the meeting point, all of a label's completions are among the opposite labels made so far.
 bool Pricing::sweep_to_the_ends(double gap) {
     if (bound == -kInfinity) throw std::logic_error("Only finished exact pricing can rule routes out.");
     if (swept_gap_ > -kInfinity) return gap <= swept_gap_;
-    bool is_whole = true;
-    for (Direction direction : {kBackward, kForward}) {
-        Sweep& sweep = sweeps_[direction];
-        if (effort_.completion_bounds) sweep.require_completion(&sweeps_[opposite(direction)].shelves, gap);
-        while (is_whole && sweep.finished_ranges < priced_.ranges) is_whole = sweep.advance();
-    }
+    const bool is_whole = first_.sweep_to_the_ends(gap);
     swept_gap_ = is_whole ? gap : std::numeric_limits<double>::lowest();
     return is_whole;
 }
 
 std::optional<Graph> Pricing::eliminate(double gap) {
-    if (!sweep_to_the_ends(gap)) return std::nullopt;
-    const Sweep& forward = sweeps_[kForward];
-    const Steps& steps = priced_.steps[kForward];
-    const Rules& rules = steps.rules;
-    std::vector<std::vector<Sweep::Batch>> batches(rules.nodes());
-    for (const Sweep::Batch& batch : forward.batches)
-        batches[steps.side.node(forward.ordered[batch.first]->event)].push_back(batch);
-    std::vector<char> is_useful(priced_.graph.arcs.size());
-    share_out(rules.nodes(), effort_.threads, [&](int tail, int) {
-        std::int64_t work = 0;
-        Draft draft;
-        for (const Sweep::Batch& batch : batches[tail]) {
-            if (stop_.is_due()) break;
-            for (const Link& link : (*priced_.places)[kForward][batch.place].links) {
-                const int head = steps.side.node(link.event);
-                char& is_used = is_useful[tail * rules.nodes() + head];
-                work += 3;
-                if (is_used || !priced_.graph.has_arc(tail, head)) continue;
-                work += 100;
-                const Passage passage = priced_.passage(kForward, batch.place, link);
-                const Shelf* shelf = priced_.opposite_shelf(kForward, passage, sweeps_[kBackward].shelves);
-                for (int index = batch.first; shelf && !is_used && index < batch.last; ++index) {
-                    const Label& label = *forward.ordered[index];
-                    const int range =
-                        head + 1 == rules.nodes() ? 0 : priced_.range_after(kForward, passage, label);
-                    if (range == priced_.ranges) break;
-                    work += 15;
-                    const Shelf::Prefix prefix = priced_.reachable(*shelf, range);
-                    if (priced_.estimate(passage, label) + prefix.cheapest >= gap ||
-                        (label.memory & passage.barred))
-                        continue;
-                    double limit = gap;
-                    const Label* crossed = priced_.cross(steps, passage, label, draft);
-                    is_used = crossed && priced_.completion(steps, *crossed, *passage.from->cargo, *shelf,
-                                                            prefix.count, limit, false, nullptr, work);
-                }
-            }
-        }
-        work_ += work;
-    });
-    if (stop_.is_due()) return std::nullopt;
-    Graph graph = priced_.graph;
-    graph.arcs.assign(is_useful.begin(), is_useful.end());
+    std::optional<std::vector<bool>> arcs;
+    if (!sweep_to_the_ends(gap) || !(arcs = first_.useful_arcs(gap))) return std::nullopt;
+    Graph graph = graph_;
+    graph.arcs = std::move(*arcs);
     return graph;
 }
 

@@ -1,8 +1,12 @@
 // Finds one fleet's rich routes of least reduced cost, and keeps its labels for elimination and
 // enumeration. It answers as the plain `Pricing` does.
+//
+// With an hourly cost and a free start, labels differ in how late they can be without waiting, and that
+// makes them many. Yet good routes hardly wait. So a first pass lets them wait for free, and its few labels
+// are the completion bounds of a second, exact pass.
 #pragma once
 
-#include "sweep.hpp"
+#include "meeting.hpp"
 
 namespace tourproof::rich {
 
@@ -21,10 +25,8 @@ class Pricing {
     std::optional<Routes> enumerate(double gap, int most_labels, int most_routes, double typical_visits,
                                     const std::vector<bool>& pinned);
 
-    std::int64_t labels() const {
-        return sweeps_[kForward].ordered.size() + sweeps_[kBackward].ordered.size();
-    }
-    std::int64_t work() const { return work_ + sweeps_[kForward].work + sweeps_[kBackward].work; }
+    std::int64_t labels() const { return first_.labels(); }
+    std::int64_t work() const { return work_ + first_.work(); }
 
     bool finished = false;
     // No route has a lower reduced cost. Never positive, and -infinity unless exact pricing finished.
@@ -33,22 +35,18 @@ class Pricing {
     std::vector<double> reduced_costs;
 
   private:
-    static constexpr int kJoinsPerEvent = 12;
+    // The routes that have been found, with their true reduced costs.
+    void note(const Meeting& meeting, const std::vector<Meeting::Join>& joins);
+    bool refine(const Rows& rows, const double* duals, double& least);
+    void choose_routes();
 
-    struct Join {
-        double cost;
-        const Label *forward, *backward;
-    };
-
-    bool meet();
-    bool join(std::vector<Join>& joins);
-    void choose_routes(std::vector<Join>& joins);
-
+    const Graph& graph_;
     const Effort effort_;
     const Stop& stop_;
-    const PricedGraph priced_;
-    Sweep sweeps_[2];
-    std::atomic<std::int64_t> work_ = 0;
+    const std::optional<Graph> coarse_;
+    Meeting first_;
+    Routes found_;
+    std::int64_t work_ = 0;
     double swept_gap_ = -kInfinity;
 };
 

@@ -45,6 +45,8 @@ struct Break {
 struct Surcharge {
     double threshold = kInfinity, rate = 0, square_threshold = kInfinity, square_rate = 0;
 
+    explicit operator bool() const { return rate || square_rate; }
+
     double operator()(double amount) const {
         const double squared = std::max(0.0, amount - square_threshold);
         return rate * std::max(0.0, amount - threshold) + square_rate * squared * squared;

@@ -32,6 +32,13 @@ Side::Side(const Rules& rules, Direction direction)
     for (const Break& each : breaks) rest_before_.push_back(rest_before_.back() + each.duration);
 }
 
+Window Side::times_of_visits() const {
+    Window times{rules.clock.horizon, 0};
+    for (const Window& own : std::span(extents_).first(extents_.size() - 2))
+        times = {std::min(times.opens, own.opens), std::max(times.closes, own.closes)};
+    return times;
+}
+
 bool Side::handle(int event, Cargo& cargo) const {
     const Event& own = rules.events[event];
     if (own.partner < 0) return true;

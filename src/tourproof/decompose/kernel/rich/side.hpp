@@ -45,6 +45,8 @@ class Side {
     }
     double shortest(int from, int to) const { return from == to ? 0 : along(rules.clock.shortest, from, to); }
     Window extent(int event) const { return extents_[node(event)]; }
+    // From the first that opens to the last that closes.
+    Window times_of_visits() const;
     int break_count() const { return static_cast<int>(breaks.size()); }
 
     // The breaks from `taken` up to `then_taken` lie between the two events.

@@ -76,7 +76,9 @@ std::vector<const Label*> Steps::origins(Arena& arena) const {
             if (taken < side.break_count()) move.closes = std::min(move.closes, side.breaks[taken].latest);
             if (move.opens > move.closes) continue;
             Label& label = draft.blank(words_, slots, 1, 4) = {};
-            label.base = -hourly * move.closes;
+            // A path that waits for free is one that could have left as late as the horizon.
+            const double leaves = graph.waits_for_free ? rules.clock.horizon : move.closes;
+            label.base = -hourly * leaves;
             label.time = move.opens;
             label.marks = rules.marks.at_first;
             label.trail = graph.floors->at_origin();
@@ -88,7 +90,7 @@ std::vector<const Label*> Steps::origins(Arena& arena) const {
             std::fill_n(label.states(), words_, 0);
             std::ranges::copy(first_slots_, label.slots());
             label.spans()[0] = {0, has_duration_ ? move.closes : kInfinity};
-            curve::add(label, {move.closes, hourly});
+            curve::add(label, {leaves, hourly});
             settle_time(label, move.closes);
             labels.push_back(arena.keep(label));
         }
@@ -101,6 +103,7 @@ bool Steps::cross(Label& label, const Cargo& cargo, int event, const Move& move,
     if (label.time > move.leave_by) return false;
     double* slots = label.slots();
     for (auto [tally, slot] : tallies_) {
+        const double before = slots[slot];
         slots[slot] += tally.by_event[side.direction == kForward ? event : from];
         if (tally.by_arc) slots[slot] += side.along(tally.by_arc, from, event);
         if (tally.most < 0) {
@@ -108,6 +111,8 @@ bool Steps::cross(Label& label, const Cargo& cargo, int event, const Move& move,
         } else if (slots[slot] > tally.most) {
             return false;
         }
+        // A convex cost can be paid on the way: the parts of a route never pay more than the whole.
+        if (tally.surcharge) price += graph.weight * (tally.surcharge(slots[slot]) - tally.surcharge(before));
     }
     for (auto [hold, number, slot] : holds_) {
         if (!hold.rates) continue;
@@ -119,9 +124,12 @@ bool Steps::cross(Label& label, const Cargo& cargo, int event, const Move& move,
         Span& span = label.spans()[k];
         span = {span.elapsed + move.gap, std::min(span.latest, move.leave_by - span.elapsed)};
     }
-    if (label.hinge_count) curve::cap(label, move.leave_by);
+    const bool has_curve = label.hinge_count && !graph.waits_for_free;
+    if (has_curve) curve::cap(label, move.leave_by);
     label.time = std::max(label.time + move.gap, move.opens);
-    if (label.hinge_count) curve::shift(label, move.gap);
+    if (has_curve) curve::shift(label, move.gap);
+    if (graph.waits_for_free)
+        price += hourly * std::max(move.gap, side.extent(event).opens - side.extent(from).closes);
     label.base += price;
     label.event = static_cast<std::uint16_t>(event);
     return true;
@@ -180,6 +188,10 @@ bool Steps::keep_to_spans(Label& label, const Cargo& cargo, double& latest) cons
 }
 
 void Steps::settle_time(Label& label, double latest) const {
+    if (graph.waits_for_free) {
+        label.least = label.base + hourly * rules.clock.horizon;
+        return;
+    }
     const Soft& soft = side.softs[side.node(label.event)];
     if (soft.early) curve::add(label, {soft.start, graph.weight * soft.early});
     if (label.hinge_count) curve::cap(label, latest);
@@ -198,7 +210,7 @@ double Steps::excess(const Label& one, const Label& other, const Cargo& cargo) c
         const double enough = side.extent(exit).closes - (k ? rules.events[exit].ride_limit : free_duration_);
         if (!is_as_late(one.spans()[k], other.spans()[k], other.time, enough)) return kInfinity;
     }
-    return curve::excess(one, other);
+    return graph.waits_for_free ? one.base - other.base : curve::excess(one, other);
 }
 
 double Steps::joined(const Label& one, const Label& opposite, const Cargo& cargo, double* meeting) const {
@@ -208,7 +220,8 @@ double Steps::joined(const Label& one, const Label& opposite, const Cargo& cargo
     double surcharges = 0, cost = hourly * horizon;
     for (auto [tally, slot] : tallies_) {
         if (ours[slot] + theirs[slot] > tally.most) return kInfinity;
-        surcharges += tally.surcharge(ours[slot] + theirs[slot]);
+        if (const Surcharge& own = tally.surcharge)
+            surcharges += own(ours[slot] + theirs[slot]) - own(ours[slot]) - own(theirs[slot]);
     }
     for (auto [hold, number, slot] : holds_) {
         const double peak = std::max(ours[slot + 1] + theirs[slot], theirs[slot + 1] + ours[slot]);

@@ -9,10 +9,14 @@
 
 namespace tourproof::rich {
 
+// A copy goes on by itself, and needs the original's labels.
 class Sweep {
   public:
+    using Entry = PricedGraph::Entry;
+
     struct Batch {
-        int place, first, last;  // In `ordered`.
+        Place place;
+        int first, last;  // In `ordered`.
     };
 
     struct Ticket : Batch {
@@ -23,27 +27,24 @@ class Sweep {
 
     // Finishes the next range. False if it had to give up.
     bool advance();
-
-    // From now on, drop each label that none of these opposite ones completes below the limit.
-    void require_completion(const Shelves* opposite_shelves, double limit) {
-        opposite_ = opposite_shelves;
-        limit_ = limit;
-    }
+    // Finishes all ranges. If there are opposite labels, it drops those that none completes below the limit.
+    bool finish(const Shelves* opposite_shelves, double limit);
 
     // Those of the later ranges, and those to the far depot, which paths reach only by a join.
-    std::vector<Ticket> unused_tickets() const;
+    template <typename Visit>
+    void for_each_unused_ticket(Visit&& visit) const {
+        for (const std::vector<Ticket>& own : tickets_) std::ranges::for_each(own, visit);
+    }
 
     Shelves shelves;
-    std::vector<const Label*> ordered;  // Batch after batch, each by the leading resource.
+    std::vector<Entry> ordered;  // Batch after batch, each by the leading resource.
     std::vector<Batch> batches;
-    int finished_ranges = 0;
     std::int64_t work = 0;
 
   private:
     struct Candidate {
-        double cost;
+        Word order;  // By cost, and then by time.
         const Label* label;
-        float time;
         int passage;
     };
 
@@ -59,12 +60,13 @@ class Sweep {
     Places& places_;
     Arena arena_;
     Draft draft_;
+    int range_ = 0;                             // The next to be finished.
     std::vector<std::vector<Ticket>> tickets_;  // By range, and last those to the far depot.
-    std::vector<Passage> passages_;             // Into the event under way.
+    std::vector<Passage> passages_;             // Into the place or the event under way.
     std::vector<const Shelf*> completions_;     // Of each of them.
     std::vector<Candidate> candidates_;
-    std::vector<std::pair<int, const Label*>> fresh_;  // With their places.
-    std::vector<int> kept_at_;                         // By event, in this range.
+    std::vector<std::pair<Place, Entry>> fresh_;
+    std::vector<int> kept_at_;  // By event, in this range.
     const Shelves* opposite_ = nullptr;
     double limit_ = kInfinity;
     std::int64_t next_look_ = 0, waiting_ = 0;
