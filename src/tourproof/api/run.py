@@ -10,6 +10,7 @@ from tourproof.api.supervise import supervise
 from tourproof.api.warm_start import starting_routes
 from tourproof.bounds import QUICK_RUNGS, climb
 from tourproof.formulations import registry
+from tourproof.formulations.automatic import ranking
 from tourproof.formulations.contract import Model
 from tourproof.formulations.network import Network
 from tourproof.formulations.preprocess import build_network
@@ -80,9 +81,11 @@ class Run:
                 if self.choice.name != "auto":
                     raise
                 self.formulation = "insertion"
+                self.search.statistics["choice"] = "the problem is too large for every formulation"
                 self.search.warnings.append(f"The plan is a heuristic's and the bound is weak: {error}")
-                if self.search.plan is None:
-                    self._start_from_heuristic(improve=True)
+                self._start_from_heuristic(improve=True)
+                assert self.network is not None
+                climb(self.network, self.search)
             self._tidy()
 
         return self.result(supervise(work, self.search, progress))
@@ -95,6 +98,8 @@ class Run:
         self.start = starting_routes(self.network, search)
         recipe = choose(self.choice, self.network)
         self.formulation = recipe.formulation.name
+        if self.choice.name == "auto":
+            search.statistics["choice"] = ranking(self.network)[recipe.formulation.backend]
         if search.settings.solver and recipe.formulation.backend != "mip":
             search.warnings.append(
                 f"{self.formulation} is no MIP, so it does not use {search.settings.solver}."
@@ -143,6 +148,8 @@ class Run:
             self._distrust_presolve()  # A solver that was left behind has not come to that.
             if refutation := search.refutation:
                 raise SolverError(f"{self.formulation} gave a false proof: {refutation}.")
+            if search.settings.serve_all:
+                search.reject_skips()
             now = search.progress
             status: Status = "infeasible" if search.infeasible else "unknown"
             if search.plan is not None:

@@ -17,14 +17,14 @@ _MOST_STOPS_IN_FULL = 60
 
 
 def print_summary(result: Result) -> None:
-    problem = result.problem
+    problem, why = result.problem, result.statistics.get("choice")
     facts = {
         "Problem": f"{problem.label or 'unnamed'} (shipments: {len(problem.shipments)}, "
         f"vehicles: {len(problem.vehicles)})",
         "Convention" if problem.convention else "Travel": (
             problem.convention.description if problem.convention else problem.travel.source
         ),
-        "Formulation": result.formulation,
+        "Formulation": f"{result.formulation}, since {why}" if why else result.formulation,
         "Status": _MEANINGS[result.status] + (", interrupted" if result.interrupted else ""),
         "Cost": number(result.cost),
         "Lower bound": number(result.lower_bound),

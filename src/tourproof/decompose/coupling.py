@@ -7,7 +7,7 @@ has the last word on that plan.
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,8 +29,8 @@ from tourproof.model import Route
 RichSpace = RichPaths | Pool
 # Where waiting on one route costs what it saves on another, splits on time gain nothing.
 _SPLITS_PER_CONFLICT = 3
-# Below this share of the span, a split only just rules out the longest route.
-_BISECT_SPAN = 0.1
+# With less than this share of the span unpaid, or with few items, a split only just rules out a route.
+_BISECT_SPAN, _FEW_ITEMS = 0.1, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,38 +145,43 @@ class Coupling:
 
     def split_span(self, master: Master, space: RichSpace, solution: Solution) -> Split | None:
         """Either all routes keep within a limit, or the master pays for the time beyond it."""
-        terms, network, tours = master.terms, self._network, tours_of(solution.routes)
-        if not self._objective.weight * self._skeleton.span_rate or not (
-            routes := self._schedules(space, tours)
-        ):
-            return None
+        for narrow, terms, is_bisection in self._limits_on_span(master.terms, space, solution):
+            # A route that can just give way a little would be back in the next node.
+            if is_bisection or np.isinf(narrow.costs_of(solution.routes)).any():
+                snapshot = master.snapshot()
+                return Split(
+                    [Child(snapshot, narrow), Child(replace(snapshot, terms=self._costed(terms)), space)]
+                )
+        return None
+
+    def _limits_on_span(
+        self, terms: Terms, space: RichSpace, solution: Solution
+    ) -> Iterator[tuple[RichSpace, Terms, bool]]:
+        """The routes that keep to each, the terms of the plans that do not, and whether it halves the way."""
+        routes = self._schedules(space, tours_of(solution.routes))
+        if not (routes and self._objective.weight * self._skeleton.span_rate):
+            return
         first, last = min(r.start_time for r in routes), max(r.end_time for r in routes)
         longest = max(r.end_time - r.start_time for r in routes)
-        if longest > terms.span:
-            lacking = longest - terms.span
-            is_far = lacking > _BISECT_SPAN * longest and self._is_large(tours)
-            if not (is_far or self._may_split(("span", tours))):
-                return None
-            limit = longest - (lacking // 2 + 1 if is_far else 1)
+        if (lacking := longest - terms.span) > 0:
+            is_far = lacking > _BISECT_SPAN * longest and len(self._skeleton.items) > _FEW_ITEMS
+            limit = longest - 1 - (lacking // 2 if is_far else 0)
             short = space.minding_duration().amended(
-                lambda _, graph: graph.with_longest(limit), [network.end]
+                lambda _, graph: graph.with_longest(limit), [self._network.end]
             )
-            return self._either(master, short, space, replace(terms, least_span=limit + 1))
-        if last - first <= terms.span or not self._may_split(("ends", tours)):
-            return None
-        if last > terms.last_end:
-            early = self._narrowed(space, [network.end], closes=last - 1)
-            return self._either(master, early, space, replace(terms, last_end=last))
-        late = self._narrowed(space, [network.start], opens=first + 1)
-        return self._either(master, late, space, replace(terms, first_start=first))
-
-    @staticmethod
-    def _is_large(tours: list[Tour]) -> bool:
-        return sum(len(visits) for _, visits in tours) > 12
-
-    def _either(self, master: Master, narrow: RichSpace, space: RichSpace, terms: Terms) -> Split:
-        snapshot = master.snapshot()
-        return Split([Child(snapshot, narrow), Child(replace(snapshot, terms=self._costed(terms)), space)])
+            yield short, replace(terms, least_span=limit + 1), is_far
+        if last - first > terms.span and last > terms.last_end:
+            yield (
+                self._narrowed(space, [self._network.end], closes=last - 1),
+                replace(terms, last_end=last),
+                False,
+            )
+        if last - first > terms.span and first < terms.first_start:
+            yield (
+                self._narrowed(space, [self._network.start], opens=first + 1),
+                replace(terms, first_start=first),
+                False,
+            )
 
     def _costed(self, terms: Terms) -> Terms:
         """The fixed routes cost what they must together, or else apart with the span that is known."""

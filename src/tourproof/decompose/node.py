@@ -244,6 +244,9 @@ class NodeSolver:
             statistics.setdefault("lp_bound", min(self.bound, ceiling) / scale)
             statistics["variables"], statistics["constraints"] = len(master.routes), len(master.rows)
             statistics["nonzeros"] = master.nonzeros
+            if not any(row.kind.is_cut for row in master.rows):
+                duals = (generation.solution.duals / scale).tolist()
+                self._context.search.prices = dict(zip(self._context.skeleton.items, duals, strict=False))
         log.debug(
             "%6.2f s  depth %d  bound %.3f  LP %.3f  cutoff %.3f  %s %d  routes %d  "
             "cuts %d + %d  steps %d  pricing %.3f",

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from tourproof.formulations import registry
+from tourproof.formulations.automatic import ranking
 from tourproof.formulations.contract import Component, Formulation, Option, Recipe
 from tourproof.formulations.families import Family
 from tourproof.formulations.network import Network
@@ -78,19 +79,7 @@ def _candidates(name: str, network: Network) -> Iterator[Formulation]:
     if name != "auto" and name not in registry.BACKENDS:
         yield registry.formulation(name)
         return
-    # Column generation is far ahead wherever it applies.
-    plain = {
-        "time_windows",
-        "loads",
-        "optional_shipments",
-        "transition_attributes",
-        "vehicle_costs",
-        "fleet_rules",
-    }
-    is_plain = plain >= {f.name for f in registry.families_of(network.problem)} and not any(
-        v.cost_per_hour for v in network.problem.vehicles
-    )
-    for each in (("decompose",) * is_plain + ("cpsat", "mip")) if name == "auto" else (name,):
+    for each in ranking(network) if name == "auto" else (name,):
         yield from map(registry.formulation, registry.backend(each).preference(network))
 
 

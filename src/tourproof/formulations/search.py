@@ -29,6 +29,8 @@ class Settings:
     seed: int = 0
     solver: str | None = None
     """The Pyomo solver of the MIP back end; None is HiGHS."""
+    serve_all: bool = False
+    """Whether a plan that skips a mandatory shipment counts as none."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,8 @@ class Search:
         self.history: list[Progress] = []
         self.statistics: dict[str, Any] = {}
         """Figures for the analyst: variables, constraints, nonzeros, lp_bound, root_bound, nodes, ..."""
+        self.prices: dict[int, float] = {}
+        """By shipment: its dual in the master's last LP without cuts or branches, if there was a master."""
         self.warnings: list[str] = []
         self._rules = tuple(rules)
         self._began = time.monotonic() if began is None else began
@@ -167,6 +171,13 @@ class Search:
         """There is no plan, however many shipments it skips."""
         self.infeasible = True
 
+    def reject_skips(self) -> None:
+        """At the end of a run that must serve all: a plan with skips is none, and a proved skip is fatal."""
+        with self._lock:
+            if self.verdict is not None and self.verdict.skipped_mandatory:
+                self.plan = self.verdict = None
+            self.infeasible |= self.fewest_skips > 0
+
     def retract(self) -> None:
         """Forget all proofs, since one of them was refuted. The plan is checked, so it stays."""
         with self._lock:
@@ -226,7 +237,8 @@ class Search:
     @property
     def is_settled(self) -> bool:
         """Nothing more is asked of the solver."""
-        return self.infeasible or self.refutation is not None or self._within(self.target_gap)
+        is_hopeless = self.infeasible or (self.settings.serve_all and self.fewest_skips > 0)
+        return is_hopeless or self.refutation is not None or self._within(self.target_gap)
 
     def _within(self, gap: float) -> bool:
         with self._lock:

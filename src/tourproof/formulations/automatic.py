@@ -1,0 +1,45 @@
+"""Which back end `auto` tries first, and why. docs/performance.md has the measurements behind it."""
+
+from tourproof.formulations import registry
+from tourproof.formulations.network import Network
+from tourproof.model import Problem
+
+# Up to this many shipments, CP-SAT is ahead wherever column generation has to ask it about single routes.
+_FEW_SHIPMENTS = 8
+
+
+def ranking(network: Network) -> dict[str, str]:
+    """The back ends in order, each with the reason for using it if those before it cannot."""
+    columns = "column generation proves the most, soonest, at this size and with these families"
+    direct = {
+        "cpsat": "column generation cannot take this problem",
+        "mip": "no other back end takes this problem",
+    }
+    if doubt := _doubt(network):
+        others = {"mip": doubt, "decompose": "it is too large for a direct model"}
+        return {"cpsat": doubt} | others
+    return {"decompose": columns} | direct
+
+
+def _doubt(network: Network) -> str | None:
+    """Why column generation would be slow on a problem that a direct model can take."""
+    problem, decompose = network.problem, registry.formulation("decompose")
+    for family in registry.families_of(problem):
+        if not registry.components(decompose, family.name):
+            return f"column generation has no component for {family.name}"
+    if len(network.servable) <= _FEW_SHIPMENTS and (relaxed := _relaxed(problem)):
+        return f"the problem is small, and column generation would relax {relaxed}"
+    return None
+
+
+def _relaxed(problem: Problem) -> str | None:
+    vehicles = [vehicle for vehicle in problem.vehicles if not vehicle.ignore]
+    limits = [limit for vehicle in vehicles for limit in vehicle.load_limits.values()]
+    costs = [cost for limit in limits for cost in (limit.cost_per_kilometer, limit.cost_per_traveled_hour)]
+    parts = {
+        "the global duration": problem.global_duration_cost_per_hour,
+        "precedence": problem.precedences,
+        "the frequency of breaks": any(vehicle.break_frequencies for vehicle in vehicles),
+        "load costs with two rates": any(cost.threshold and cost.below != cost.above for cost in costs),
+    }
+    return " and ".join(name for name, is_used in parts.items() if is_used) or None
