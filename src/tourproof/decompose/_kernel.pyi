@@ -246,6 +246,40 @@ class Annealing:
         self, start: Routes, iterations: int, heat: float, most_met: int, seed: int, stop: Stop
     ) -> tuple[Routes, Routes]: ...
 
+class Annealed:
+    best: Routes
+    met: Routes
+    splits: list[float]
+    cost: float
+    skips: int
+    is_plan: bool
+    iterations: int
+    work: int
+
+class RichAnnealing:
+    def __init__(
+        self,
+        graphs: Sequence[RichGraph],
+        by_fleet: Sequence[Counts],
+        in_all: Counts,
+        penalties: Sequence[float],
+        sizes: Sequence[float],
+        precedences: Sequence[tuple[Sequence[int], Sequence[int], float]],
+    ) -> None: ...
+    def run(
+        self,
+        start: Routes,
+        splits: Sequence[float],
+        stop: Stop,
+        *,
+        iterations: int,
+        most_work: int,
+        heat: float,
+        shedding: float,
+        most_met: int,
+        seed: int,
+    ) -> Annealed: ...
+
 class Simplex:
     """A `tourproof.decompose.lp.Lp`."""
 

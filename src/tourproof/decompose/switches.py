@@ -35,6 +35,7 @@ class Switches:
     strong_branching: bool = True
     # Plans
     annealing: bool = True
+    shedding: bool = True
     pyvrp: bool = True
     restricted_master: bool = True
     diving: bool = True

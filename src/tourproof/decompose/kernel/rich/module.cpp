@@ -164,11 +164,14 @@ void bind_graph(nb::module_& m) {
 
 }  // namespace
 
+void bind_annealing(nb::module_& m);
+
 void bind(nb::module_& m) {
     m.attr("MOST_REMEMBERED") = kMostRemembered;
     bind_rules(m);
     bind_graph(m);
     bind_pricing<Pricing, Graph>(m, "RichPricing");
+    bind_annealing(m);
 }
 
 }  // namespace tourproof::rich

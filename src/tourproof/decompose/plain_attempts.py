@@ -1,0 +1,101 @@
+"""Plans from annealing in the kernel and from PyVRP, which start afresh or from the LP's solution."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from tourproof.decompose._kernel import Annealing, Routes
+from tourproof.decompose.attempts import Attempt, Attempts, annealing_arguments
+from tourproof.decompose.context import SECOND, Context
+from tourproof.decompose.plans import plan_for, routes_in, tours_of
+from tourproof.decompose.solution import Solution
+
+if TYPE_CHECKING:
+    from tourproof.heuristics.pyvrp_plans import LocalSearch
+
+# The work of one iteration, for each item.
+_ANNEALING_WORK, _PYVRP_WORK = 110, 4000
+# Loading PyVRP takes longer than many proofs do.
+_WORK_BEFORE_PYVRP = 2 * SECOND
+# On more items, a run from scratch would not get back to the best plan.
+_MOST_ITEMS_TO_RESTART = 150
+
+
+class PlainAttempts(Attempts):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._has_pyvrp = context.switches.pyvrp and self._items > 0
+        self._annealing = _annealing(context) if context.switches.annealing and self._items else None
+
+    def first(self, effort: int) -> list[Attempt]:
+        if self._annealing is None:
+            return [self._run_pyvrp(5 * effort * self._items)] if self._has_pyvrp else []
+        iterations = effort * min(self._items**2, 100 * self._items, 30_000)
+        runs = min(2, self._context.threads)
+        return [self._anneal(Routes(), iterations, 1.0, 3 * self._items) for _ in range(runs)]
+
+    def following(self, solution: Solution | None) -> list[Attempt]:
+        """Most are short, and start from the LP's solution."""
+        context, items = self._context, self._items
+        self._turn += 1
+        is_turn_of_pyvrp = self._turn % 16 == 4 and context.work.total() > _WORK_BEFORE_PYVRP
+        if self._has_pyvrp and (is_turn_of_pyvrp or self._annealing is None):
+            return [self._run_pyvrp(5 * min(items, 300))]
+        if self._annealing is None:
+            return []
+        if solution is not None and self._turn % 8:
+            start = self._rounded(solution)
+            return [self._anneal(start, 40 * min(items, 300), self._random.choice((0.1, 0.3, 0.5)))]
+        if self._turn % 16 or items > _MOST_ITEMS_TO_RESTART:
+            return [self._anneal(routes_in(context, context.search.plan), 150 * min(items, 300), 0.6)]
+        return [self._anneal(Routes(), 250 * items, 1.5)]
+
+    def complete(self, fixed: Routes, rest: Solution) -> None:
+        if self._annealing:
+            fixed.extend(self._rounded(rest))
+            self._anneal(fixed, 20 * self._items, 0.1)()
+
+    def _anneal(self, start: Routes, iterations: int, heat: float, most_met: int = 0) -> Attempt:
+        context, seed = self._context, self._random.getrandbits(63)
+        context.work["local search"] += iterations * _ANNEALING_WORK * self._items
+
+        def attempt() -> None:
+            assert self._annealing is not None
+            with context.timed("heuristic"):
+                best, met = self._annealing.run(start, iterations, heat, most_met, seed, context.stop)
+            if most_met:
+                self.met.extend(met)
+            if (plan := plan_for(context, tours_of(best))) is not None:
+                self._suggest(plan)
+
+        return attempt
+
+    def _run_pyvrp(self, iterations: int) -> Attempt:
+        """Its moves, such as swapping the tails of two routes, often improve what annealing cannot."""
+        context = self._context
+        context.work["local search"] += iterations * _PYVRP_WORK * self._items
+
+        def attempt() -> None:
+            with context.timed("heuristic"):
+                self._pyvrp.run(iterations, tours_of(routes_in(context, context.search.plan)))
+
+        return attempt
+
+    @cached_property
+    def _pyvrp(self) -> "LocalSearch":
+        from tourproof.heuristics.pyvrp_plans import LocalSearch
+
+        skeleton, search = self._context.skeleton, self._context.search
+        may_skip = (
+            search.verdict is not None and search.verdict.skipped_mandatory > skeleton.network.forced_skips
+        )
+        return LocalSearch(
+            skeleton.network, [fleet.cost for fleet in skeleton.fleets], search, may_skip=may_skip
+        )
+
+
+def _annealing(context: Context) -> Annealing:
+    graphs = []
+    for k, (fleet, own) in enumerate(zip(context.skeleton.fleets, context.resources, strict=True)):
+        context.checkpoint()
+        graphs.append(own.graph(k, context.item_of, fleet.arcs, fleet.cost))
+    return Annealing(graphs=graphs, **annealing_arguments(context.skeleton))

@@ -1,0 +1,63 @@
+"""Precedence for annealing: each rule is split at a time, so that routes can be timed one by one."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from tourproof.decompose.context import Context
+from tourproof.formulations.restriction import vehicles_for
+from tourproof.formulations.routes import Tour
+from tourproof.model import Plan
+
+
+class Splits:
+    """The first event of a rule starts by its split, and the second at least the offset after that."""
+
+    def __init__(self, context: Context) -> None:
+        self._context, skeleton = context, context.skeleton
+        network, served = skeleton.network, set(skeleton.items)
+        self._rules = [rule for rule in skeleton.precedences if {rule.first, rule.second} <= served]
+        self.ends = [
+            (
+                network.side(rule.first, rule.first_is_pickup),
+                network.side(rule.second, rule.second_is_pickup),
+                rule.offset,
+            )
+            for rule in self._rules
+        ]
+        """For each rule, the nodes of its two events, and its offset."""
+
+    def of(self, plan: Plan | None) -> list[float]:
+        """Those that the plan keeps to. Not a number where it lacks an event."""
+        origin, routes = self._context.skeleton.problem.start_time, plan.routes if plan else ()
+        times = {(s.shipment, s.is_pickup): s.start_time - origin for route in routes for s in route.stops}
+        return [
+            (
+                times.get((rule.first, rule.first_is_pickup), math.nan)
+                + times.get((rule.second, rule.second_is_pickup), math.nan)
+                - rule.offset
+            )
+            // 2
+            for rule in self._rules
+        ]
+
+    def plan(self, tours: Sequence[Tour], splits: Sequence[float]) -> Plan | None:
+        """With the kernel's times, which need no solver. They may break what labels leave out."""
+        context, timetable = self._context, self._context.timetable
+        assert timetable is not None
+        if (every := timetable.with_empty_trips(tours)) is None:
+            return None
+        limits: list[tuple[int, float, float]] = []
+        for (firsts, seconds, offset), split in zip(self.ends, splits, strict=True):
+            limits += [(node, -math.inf, split) for node in firsts]
+            limits += [(node, split + offset, math.inf) for node in seconds]
+        routes = []
+        for tour, vehicle in zip(every, vehicles_for(context.skeleton.network, every), strict=True):
+            graph = context.rich_fleets[tour[0]].graph
+            for limit in limits:
+                if limit[0] in tour[1]:
+                    graph = graph.with_window(*limit)
+            if (route := timetable.labelled(tour, graph)) is None:
+                return None
+            routes.append(replace(route, vehicle=vehicle))
+        return Plan(tuple(sorted(routes, key=lambda route: route.vehicle)))
