@@ -1,0 +1,175 @@
+"""What is certified is true, and on easy problems it is the optimum."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.certificate.making import all_certificates, cases_of
+from tests.support.data import every_case, load_case
+from tests.support.days import scattered
+from tests.support.exhaustive import optimal_plan
+from tests.support.injections import random_injection
+from tests.support.random_problems import FEATURES, random_problem
+from tourproof import read
+from tourproof.api.verify import verify
+from tourproof.certify.producer import certificates
+from tourproof.formats import parse_plan
+from tourproof.model import (
+    LoadLimit,
+    Matrix,
+    Plan,
+    Precedence,
+    Problem,
+    Route,
+    Shipment,
+    Stop,
+    TimeWindow,
+    Travel,
+    Vehicle,
+    Visit,
+)
+from tourproof.validate import check_plan
+from tourproof.validate.certificate import verifier
+
+
+def assert_true_throughout(problem, plan):
+    """Returns what the last and strongest certificate proves."""
+    cost = check_plan(problem, plan).cost
+    for document in all_certificates(problem, plan):
+        found = verify(problem, document)
+        assert found.valid, found.reason
+        assert document["lower_bound"] <= found.lower_bound <= cost
+    return found
+
+
+@every_case
+def test_a_case_is_certified_below_its_optimum(case):
+    known = load_case(case)
+    problem = read(known["request"])
+    found = verify(problem, all_certificates(problem, parse_plan({"routes": known["routes"]}, problem))[-1])
+    assert found.valid, found.reason
+    assert found.skipped_mandatory == known["skipped_mandatory"]
+    assert found.lower_bound <= known["cost"] + 1e-6
+    assert found.lower_bound <= found.cost
+
+
+@pytest.mark.parametrize("seed", range(len(FEATURES)))
+def test_each_feature_among_others(seed):
+    others = [FEATURES[(seed * k + 1) % len(FEATURES)] for k in (3, 7)]
+    common = ["time_windows", "hourly_costs", "pickup_delivery"][: seed % 4]
+    problem = random_problem(seed, {FEATURES[seed], *others, *common})
+    if plan := optimal_plan(problem):
+        assert_true_throughout(problem, plan)
+    else:
+        assert verify(problem, all_certificates(problem, None)[-1]).valid
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_injected_solutions(seed):
+    problem = random_injection(random_problem(seed, ["time_windows", "penalties"]), seed)
+    if plan := optimal_plan(problem):
+        assert_true_throughout(problem, plan)
+
+
+def test_without_a_plan_the_bound_allows_for_any_skips():
+    problem = random_problem(3, ["penalties", "fixed_and_visit_costs"])
+    found = verify(problem, all_certificates(problem, None)[-1])
+    assert found.skipped_mandatory == sum(each.is_mandatory for each in problem.shipments)
+    assert found.lower_bound <= check_plan(problem, Plan()).cost
+    assert (found.valid, found.optimal, found.cost) == (True, False, None)
+
+
+def on_a_matrix(meters, vehicles, demands=None, windows=None, **more):
+    """Place 0 is the depot, a meter costs 1, and travel takes no time."""
+    meters = np.array(meters, dtype=float)
+    shipments = tuple(
+        Shipment(
+            deliveries=(Visit(arrival=k, departure=k, windows=windows[k - 1] if windows else ()),),
+            demands={"kg": demands[k - 1]} if demands else {},
+        )
+        for k in range(1, len(meters))
+    )
+    fleet = tuple(replace(each, start=0, end=0, cost_per_kilometer=1000.0) for each in vehicles)
+    travel = Travel((Matrix(np.zeros(meters.shape, dtype=np.int64), meters),), "a matrix")
+    return Problem(shipments=shipments, vehicles=fleet, travel=travel, end_time=20_000, **more)
+
+
+def test_cycles_of_no_length_and_no_time_end():
+    meters = np.zeros((7, 7))
+    meters[0, 1:] = meters[1:, 0] = 50
+    problem = on_a_matrix(meters, [Vehicle()])
+    plan = Plan((Route(0, 0, 0, tuple(Stop(k, False, 0, 0) for k in range(6))),))
+    found = assert_true_throughout(problem, plan)
+    assert found.optimal
+    assert found.lower_bound == pytest.approx(100)
+
+
+def test_a_whole_number_of_vehicles_is_paid_for():
+    """Two of the three fit, but only one and a half routes would be needed if routes could be halved."""
+    van = Vehicle(fixed_cost=100.5, load_limits={"kg": LoadLimit(maximum=10)})
+    problem = on_a_matrix(1 - np.eye(4), [van] * 3, demands=[5, 5, 5])
+    assert assert_true_throughout(problem, optimal_plan(problem)).optimal
+
+
+def test_precedence_reaches_another_vehicle():
+    """Each vehicle is held to one time. Waiting for the rule costs an hour, whichever of them waits."""
+    problem = on_a_matrix(
+        1 - np.eye(3),
+        [
+            Vehicle(
+                cost_per_hour=10, start_windows=(TimeWindow(0, 0),), load_limits={"kg": LoadLimit(maximum=1)}
+            )
+        ]
+        * 2,
+        demands=[1, 1],
+        precedences=(
+            Precedence(first=0, first_is_pickup=False, second=1, second_is_pickup=False, offset=3600),
+        ),
+    )
+    found = assert_true_throughout(problem, optimal_plan(problem))
+    assert (found.optimal, found.cost) == (True, 14)
+
+
+def test_skips_are_verified_to_be_the_fewest():
+    problem = on_a_matrix(1 - np.eye(4), [Vehicle(load_limits={"kg": LoadLimit(maximum=10)})], [5, 5, 5])
+    document = all_certificates(problem, optimal_plan(problem))[-1]
+    found = verify(problem, document)
+    assert (found.optimal, found.skipped_mandatory, found.cost) == (True, 1, 3)
+    unproved = verify(problem, document | {"fewest_skips": None})
+    assert (unproved.valid, unproved.optimal, unproved.gap) == (True, False, found.gap)
+
+
+def test_a_plan_that_skips_too_many_is_not_optimal_however_cheap():
+    problem = on_a_matrix(1 - np.eye(3), [Vehicle()])
+    lazy = verify(problem, all_certificates(problem, Plan())[-1])
+    assert (lazy.valid, lazy.gap, lazy.optimal) == (True, 0, False)
+    beside = verify(problem, all_certificates(problem, optimal_plan(problem))[-1], Plan())
+    assert (beside.valid, beside.gap, beside.optimal) == (True, None, False)
+
+
+@pytest.mark.parametrize("vehicles", [(), (Vehicle(used_if_empty=True),)])
+@pytest.mark.parametrize("shipments", [0, 1])
+def test_nothing_to_do_or_nothing_to_do_it_with(shipments, vehicles):
+    problem = on_a_matrix(np.ones((shipments + 1,) * 2), vehicles)
+    assert assert_true_throughout(problem, optimal_plan(problem)).optimal
+
+
+def test_what_is_relaxed_is_named():
+    problem = random_problem(1, ["last_in_first_out", "load_costs", "required_same_vehicle"])
+    weakest, *_, strongest = all_certificates(problem, optimal_plan(problem))
+    assert verify(problem, weakest).relaxed == ("everything: the bound is zero",)
+    assert {"unloading policies", "load costs", "type requirements"} <= set(
+        verify(problem, strongest).relaxed
+    )
+    assert cases_of(strongest["bound"])
+
+
+@pytest.mark.parametrize("looks", [0, 1, 5, 20, 60, 200])
+def test_there_is_a_certificate_whenever_time_runs_out(looks):
+    problem = read(scattered(6))
+    problem = replace(problem, shipments=tuple(replace(each, penalty=30.0) for each in problem.shipments))
+    seconds = iter([600.0] * looks)
+    *_, last = certificates(problem, check_plan(problem, Plan()), lambda: next(seconds, 0.0))
+    assert last.lower_bound <= verifier.verify(problem, last).lower_bound <= 180
+    assert looks < 200 or last.lower_bound > 0
