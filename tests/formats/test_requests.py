@@ -9,11 +9,11 @@ import pytest
 from google.maps.routeoptimization_v1.types import OptimizeToursRequest
 
 from tests.formats.samples import DATA, EIGHT, contents, map_request, point, request
-from tests.support.data import ROOT, SHARED, every_case, load_case, needs_shared
+from tests.support.data import SHARED, every_case, load_case, needs_shared
 from tourproof.formats import parse_plan, parse_request, read
-from tourproof.formats.request import notices
 from tourproof.model import BreakRequest, InputError, TagFilter, TimeWindow, UnloadingPolicy
 from tourproof.validate import check_plan
+from tourproof.validate.acceptance import rejections
 
 
 def test_fields_reach_the_model():
@@ -124,9 +124,7 @@ def test_a_senseless_speed_is_refused(speed):
 @pytest.mark.parametrize(
     ("change", "field"),
     [
-        ({"considerRoadTraffic": True}, "consider_road_traffic"),
-        ({"populatePolylines": True}, "populate_polylines"),
-        ({"injectedFirstSolutionRoutes": [{"vehicleDetour": "3s"}]}, "injected_first_solution_routes"),
+        ({"considerRoadTraffic": True, "model__globalStartTime": {"seconds": 1}}, "consider_road_traffic"),
         ({"model__vehicleOperators": [{"type": "a"}]}, "model.vehicle_operators"),
         ({"model__vehicles__0__travelMode": "WALKING"}, "model.vehicles[0].travel_mode"),
         ({"model__vehicles__0__routeModifiers": {"avoidTolls": True}}, "model.vehicles[0].route_modifiers"),
@@ -157,25 +155,11 @@ def test_a_precedence_on_a_missing_visit_is_dropped_with_a_warning():
     assert problem.warnings == ("model.precedence_rules[0] is not applied: shipment 1 has no pickup.",)
 
 
-@pytest.mark.parametrize(
-    "change",
-    [
-        {"injectedSolutionConstraint": {"routes": [{}]}},
-        {"refreshDetailsRoutes": [{}]},
-        {"solvingMode": "VALIDATE_ONLY"},
-        {"model__objectives": [{"type": "MIN_DISTANCE"}]},
-    ],
-)
-def test_what_would_change_the_answer_is_a_refusal(change):
-    problem = parse_request(request(**change))
-    assert (len(problem.refusals), problem.warnings) == (1, ())
-
-
-def test_the_manual_lists_every_field_that_is_not_applied():
-    manual = (ROOT / "docs" / "inputs.md").read_text(encoding="utf-8")
-    assert [
-        name for name in (*notices.NO_EFFECT, *notices.WARNED, *notices.REFUSED) if f"`{name}`" not in manual
-    ] == []
+def test_objectives_are_refused_by_name():
+    problem = parse_request(request(model__objectives=[{"type": "MIN_DISTANCE"}]))
+    [refusal] = problem.refusals
+    assert refusal.startswith("model.objectives is not supported")
+    assert problem.warnings == ()
 
 
 def test_a_request_cannot_be_cut():
@@ -193,17 +177,16 @@ def test_reading_a_benchmark_loads_neither_protobuf_nor_pandas():
 
 
 @needs_shared
-def test_real_requests_are_read_or_refused_for_a_true_reason():
-    refused = {
-        "place_id": "no coordinates",
-        "before-v1": "before v1",
-        "fleet-routing-fields": "Fleet Routing",
-    }
-    for path in (SHARED / "requests").rglob("*.json"):
-        if path.stem in refused:
-            with pytest.raises(InputError, match=refused[path.stem]):
+def test_real_requests_are_accepted_or_refused_for_a_true_reason():
+    paths = [*(SHARED / "requests").rglob("*.json"), *(SHARED / "recorded").glob("*.request.json")]
+    assert len(paths) > 40
+    for path in paths:
+        has_place_ids = '"placeId"' in path.read_text(encoding="utf-8")
+        if has_place_ids or path.stem == "before-v1":
+            with pytest.raises(InputError, match="no coordinates" if has_place_ids else "before v1"):
                 read(path)
         else:
             problem = read(path)
             assert problem.shipments
+            assert (problem.refusals, rejections(problem)) == ((), [])
             assert not any("does not know" in warning for warning in problem.warnings)

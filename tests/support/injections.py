@@ -4,14 +4,14 @@ import random
 from dataclasses import replace
 
 from tests.support.exhaustive import optimal_plan
-from tourproof.model import InjectedRoute, InjectedSolution, Matrix, Plan
+from tourproof.model import InjectedRoute, InjectedSolution, Matrix, Plan, Vehicle
 
 
-def random_injection(problem, seed):
+def random_injection(problem, seed, *, lax=False):
     """The problem, held in part to a morning's plan.
 
     That plan was the best one before a shipment was ordered, and for other distances. Now and then one of its
-    times has slipped, so that some of these problems are infeasible.
+    times has slipped, so some of these problems are infeasible. If it was `lax` about the rules, many are.
     """
     rng = random.Random(seed)
     late = rng.randrange(len(problem.shipments) + 1)
@@ -21,6 +21,13 @@ def random_injection(problem, seed):
         shipments=tuple(replace(s, ignore=s.ignore or k == late) for k, s in enumerate(problem.shipments)),
         travel=replace(problem.travel, matrices=matrices),
     )
+    if lax:
+        vehicles = tuple(
+            Vehicle(start=v.start, end=v.end, cost_per_hour=1, ignore=v.ignore) for v in problem.vehicles
+        )
+        morning = replace(
+            morning, vehicles=vehicles, incompatibilities=(), requirements=(), max_active_vehicles=None
+        )
     routes = (optimal_plan(morning) or Plan()).routes
     made = {stop.shipment for route in routes for stop in route.stops}
     skipped = {index for index in range(len(problem.shipments)) if index not in made and rng.random() < 0.25}

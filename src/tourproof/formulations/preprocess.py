@@ -15,6 +15,8 @@ from tourproof.model import InputError, Problem, TagFilter, TimeWindow, Unsuppor
 
 # Each round is valid by itself, and later ones seldom find anything.
 _MOST_ROUNDS = 4
+# The bytes of an arc, for each kind of vehicle and for each class of that kind.
+_BYTES_OF_KIND, _BYTES_OF_CLASS, _MOST_GIGABYTES = 48, 9, 12
 
 
 def build_network(
@@ -38,9 +40,14 @@ def build_network(
     for kind in {kind for vehicle in problem.vehicles for kind in vehicle.load_limits}:
         if most_aboard(network, kind) >= NEVER:
             raise UnsupportedError(f"The loads of {kind!r} add up to over 2^50. Give them in a larger unit.")
-    for vehicles in _identical_vehicles(problem, families):
+    kinds = _kinds(problem)
+    groups = _identical_vehicles(problem, families, kinds)
+    _check_size(len(nodes), len({*kinds.values()}), len(groups))
+    first_of_kind: dict[Hashable, VehicleClass] = {}
+    for vehicles in groups:
         checkpoint()
-        each = _vehicle_class(network, vehicles)
+        each = _vehicle_class(network, vehicles, first_of_kind.get(kinds[vehicles[0]]))
+        first_of_kind.setdefault(kinds[vehicles[0]], each)
         impose_injection(network, each)
         if reduce:
             _reduce(network, each, checkpoint)
@@ -61,38 +68,60 @@ def _reduce(network: Network, each: VehicleClass, checkpoint: Callable[[], None]
             break
 
 
-def _identical_vehicles(problem: Problem, families: Sequence[Family]) -> list[tuple[int, ...]]:
+def _check_size(visits: int, kinds: int, classes: int) -> None:
+    gigabytes = visits**2 * (kinds * _BYTES_OF_KIND + classes * _BYTES_OF_CLASS) / 1e9
+    if gigabytes > _MOST_GIGABYTES:
+        raise UnsupportedError(
+            f"The graph of {visits:,} visits for {classes:,} different vehicles would take "
+            f"{gigabytes:,.1f} GB, and the most is {_MOST_GIGABYTES}. Split it up, or make vehicles alike."
+        )
+
+
+def _kinds(problem: Problem) -> dict[int, Hashable]:
+    """For each vehicle in use, a key that is equal where only shipments and injections tell two apart."""
     tags = {side.tag for each in problem.transition_attributes for side in (each.source, each.destination)}
+    return {
+        index: (
+            repr(replace(vehicle, label="", start_tags=frozenset(), end_tags=frozenset())),
+            frozenset(tags & vehicle.start_tags),
+            frozenset(tags & vehicle.end_tags),
+        )
+        for index, vehicle in enumerate(problem.vehicles)
+        if not vehicle.ignore
+    }
+
+
+def _identical_vehicles(
+    problem: Problem, families: Sequence[Family], kinds: dict[int, Hashable]
+) -> list[tuple[int, ...]]:
     choosy = [s for s in problem.shipments if s.allowed_vehicles is not None or s.vehicle_costs]
     plug_ins = [family for family in families if family.check is not None]
     held = {route.vehicle for route in problem.injected.routes if route.keeps_vehicle}
     groups: dict[Hashable, list[int]] = {}
-    for index, vehicle in enumerate(problem.vehicles):
-        if not vehicle.ignore:
-            key = (
-                repr(replace(vehicle, label="", start_tags=frozenset(), end_tags=frozenset())),
-                index if index in held else None,
-                frozenset(tags & vehicle.start_tags),
-                frozenset(tags & vehicle.end_tags),
-                tuple((index in (s.allowed_vehicles or ()), s.vehicle_costs.get(index, 0.0)) for s in choosy),
-                tuple(each.vehicle_key(problem, index) if each.vehicle_key else index for each in plug_ins),
-            )
-            groups.setdefault(key, []).append(index)
+    for index, kind in kinds.items():
+        key = (
+            kind,
+            index if index in held else None,
+            tuple((index in (s.allowed_vehicles or ()), s.vehicle_costs.get(index, 0.0)) for s in choosy),
+            tuple(each.vehicle_key(problem, index) if each.vehicle_key else index for each in plug_ins),
+        )
+        groups.setdefault(key, []).append(index)
     return [tuple(group) for group in groups.values()]
 
 
-def _vehicle_class(network: Network, vehicles: tuple[int, ...]) -> VehicleClass:
+def _vehicle_class(network: Network, vehicles: tuple[int, ...], kin: VehicleClass | None) -> VehicleClass:
+    """`kin` is a class of the same kind. Its measures of the arcs are shared, as nothing changes them."""
     problem = network.problem
     vehicle = problem.vehicles[vehicles[0]]
     visits = [node.visit for node in network.nodes]
     extra = vehicle.extra_visit_durations
     service = [visit.duration + sum(extra.get(kind, 0) for kind in visit.types) for visit in visits]
-    travel, meters = _travel(network, vehicle)
-    delay, attribute_cost = _attributes(network, vehicle, meters)
+    travel, meters = (kin.travel, kin.meters) if kin else _travel(network, vehicle)
+    delay, attribute_cost = (kin.delay, kin.attribute_cost) if kin else _attributes(network, vehicle, meters)
     horizon = (TimeWindow(problem.start_time, problem.end_time),)
     given = [*(visit.windows for visit in visits), vehicle.start_windows, vehicle.end_windows]
     windows = [spans or horizon for spans in given]
-    return VehicleClass(
+    each = VehicleClass(
         vehicles=vehicles,
         vehicle=vehicle,
         service=np.array([*service, 0, 0], dtype=np.int64),
@@ -105,6 +134,9 @@ def _vehicle_class(network: Network, vehicles: tuple[int, ...]) -> VehicleClass:
         latest=np.array([min(spans[-1].end, problem.end_time) for spans in windows], dtype=np.int64),
         arcs=_meaningful_arcs(network, vehicles[0]),
     )
+    if kin:
+        each.gap, each.travel_cost = kin.gap, kin.travel_cost
+    return each
 
 
 def _travel(network: Network, vehicle: Vehicle) -> tuple[Ints, Floats]:

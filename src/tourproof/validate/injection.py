@@ -1,6 +1,6 @@
 """Finds out, without a solver, why no plan can keep to an injected solution. It can miss a cause."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from tourproof.model import Fault, InjectedRoute, Plan, Problem, Route, Stop, TimeWindow, Violation
 from tourproof.validate.checker import check_plan
@@ -59,7 +59,10 @@ def injection_faults(problem: Problem) -> list[Fault]:
     verdict = check_plan(problem, Plan(tuple(routes)))
     causes = [each for each in verdict.violations if _is_final(each, forced)]
     faults = [fault(2010, FIELD, f"cannot be kept. {each.message} {REMEDY}") for each in causes]
-    return faults + list(_short_of_time(causes))
+    # The API has a second code for a solution that its travel times refute.
+    if any(each.rule == "transition_time" for each in causes):
+        faults.append(fault(2003, FIELD, "leaves too little time for travel. Relax its times."))
+    return faults
 
 
 def _soonest(problem: Problem, kept: InjectedRoute, legs: Legs) -> Route:
@@ -90,9 +93,3 @@ def _is_final(violation: Violation, forced: dict[int, InjectedRoute]) -> bool:
     if violation.rule in _FINAL_IF_FIXED:
         return len(kept.fixed_times) == len(kept.stops) + 2
     return kept.is_closed and violation.rule in _FINAL_IF_CLOSED
-
-
-def _short_of_time(causes: list[Violation]) -> Iterator[Fault]:
-    """The API has a second code for a solution that only its travel times refute."""
-    if late := [each for each in causes if each.rule == "transition_time"]:
-        yield fault(2003, FIELD, f"leaves too little time for travel, {len(late)} times. Relax its times.")
