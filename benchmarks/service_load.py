@@ -96,6 +96,7 @@ def main() -> int:
             )
             wrong += sum(each.verdict not in ("optimal", "refused") for each in outcomes)
             totals.append(sum(memory))
+        print(f"{server.log.count('status=optimal')} answers came with a proof")
     return int(wrong > 0 or totals[-1] - totals[0] > MOST_GROWTH_MB)
 
 

@@ -95,4 +95,4 @@ def _work(job: Job, allowance: Allowance) -> Answer | Refusal:
         # dask cannot stop a running task. It only marks it.
         return launcher.run(job, lambda: task.state != "cancelled", lambda: False)
     except Refusal as refusal:
-        return refusal
+        return refusal.detached()

@@ -77,7 +77,7 @@ class Dispatcher:
         try:
             outcome = await self._do(model)
         except Refusal as refusal:
-            outcome = refusal
+            outcome = refusal.detached()
         except Exception as error:
             outcome = unexpected(error)
         try:

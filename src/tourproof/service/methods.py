@@ -68,8 +68,7 @@ class Service:
             self.queue.refuse_if_closing()
             outcome = await self._methods.get(call.method, _unknown)(call)
         except Refusal as refusal:
-            # A copy, whose traceback does not keep the request in memory.
-            outcome = Refusal(*refusal.args)
+            outcome = refusal.detached()
         except Exception as error:
             outcome = unexpected(error)
         finally:

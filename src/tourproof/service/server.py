@@ -10,6 +10,7 @@ from tourproof.service.access import Access
 from tourproof.service.dispatcher import Dispatcher
 from tourproof.service.grpc_api import GrpcServer
 from tourproof.service.log import logger
+from tourproof.service.memory import keep_level
 from tourproof.service.methods import Service
 from tourproof.service.operations import Operations
 from tourproof.service.pool import Pool
@@ -48,6 +49,7 @@ async def serve(
 
         await rest.start(service)
         await grpc.start(service)
+        stack.callback(asyncio.create_task(keep_level()).cancel)
         working = asyncio.create_task(dispatcher.work())
         working.add_done_callback(lambda _: stop.set())
         _announce(access, rest.port, grpc.port, store, storage)

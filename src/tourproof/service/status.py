@@ -32,6 +32,11 @@ class Refusal(TourproofError):
     def name(self) -> str:
         return str(codes.Code.Name(self.code))
 
+    def detached(self) -> "Refusal":
+        """Without its traceback, whose frames would keep the request in memory until a collection."""
+        self.__cause__ = self.__context__ = None
+        return self.with_traceback(None)
+
     def status(self, room: int | None = None) -> Any:
         """As a google.rpc.Status, with as many of the faults as fit in `room` bytes."""
         status, details = Status(code=self.code, message=self.message), BadRequest()
