@@ -107,6 +107,14 @@ def test_a_start_keeps_its_order_and_drops_only_what_does_not_fit():
     assert (warning.fault.code, warning.endswith("shipments 2.")) == (9000, True)
 
 
+def test_a_start_leaves_out_what_is_ignored():
+    stops = [InjectedStop(index, False) for index in range(3)]
+    first = (InjectedRoute(vehicle=0, stops=(stops[0],)), InjectedRoute(vehicle=1, stops=tuple(stops[1:])))
+    shipments = [dropped_at(1), dropped_at(2, ignore=True), dropped_at(3)]
+    [route] = started(problem_of(shipments, [van(ignore=True), van()], first_routes=first)).plan.routes
+    assert (route.vehicle, [stop.shipment for stop in route.stops]) == (1, [2])
+
+
 def test_a_start_that_breaks_the_constraint_gives_way_to_it():
     stops = (InjectedStop(0, False), InjectedStop(1, False))
     problem = problem_of(

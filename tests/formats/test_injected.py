@@ -5,6 +5,7 @@ import pytest
 from tests.formats.samples import EIGHT, at, contents, request
 from tourproof.formats import parse_request
 from tourproof.formats.request.injected_writer import injected_document
+from tourproof.formats.response.skipped import infeasible_fields
 from tourproof.model import InjectedStop, InputError
 
 TIMES, SEQUENCE, ALL = 1, 2, 3
@@ -104,6 +105,8 @@ def test_what_is_bound_to_an_ignored_vehicle_is_skipped(relaxation, skipped):
     document = held(relaxation, injectedFirstSolutionRoutes=[MORNING], model__vehicles__0__ignore=True)
     problem = parse_request(document)
     assert (problem.injected.routes, problem.first_routes, problem.injected.skipped) == ((), (), skipped)
+    reasons = {each["index"]: each["reasons"] for each in infeasible_fields(problem)}
+    assert all(reasons[k] == [{"code": "VEHICLE_IGNORED", "example_vehicle_index": 0}] for k in skipped)
 
 
 def test_labels_find_their_owners_after_the_indices_have_changed():

@@ -41,12 +41,13 @@ class _Fitter:
     def __init__(self, network: Network, search: Search, constraints: dict[int, InjectedRoute]) -> None:
         self.network, self.search, self.constraints = network, search, constraints
         self.routes: dict[int, Route] = {}
-        self.taken: set[int] = set()
+        self.taken = {index for index, shipment in enumerate(network.problem.shipments) if shipment.ignore}
+        """The shipments that no further route may have."""
 
     def fit(self, first_routes: Sequence[InjectedRoute]) -> list[Route]:
         """A vehicle takes the first that fits of its first route, its constraint's, and an empty one."""
-        firsts = {route.vehicle: route for route in first_routes}
         vehicles = self.network.problem.vehicles
+        firsts = {route.vehicle: route for route in first_routes if not vehicles[route.vehicle].ignore}
         idle = [k for k, vehicle in enumerate(vehicles) if vehicle.used_if_empty and not vehicle.ignore]
         # Those that must run go first, in case the active vehicles are limited.
         bound = [vehicle for vehicle, route in self.constraints.items() if route.prefix]

@@ -1,7 +1,10 @@
 """Routes that come with a request: to keep to, to start from, or to refresh."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
+
+from immutabledict import immutabledict
 
 from tourproof.model.plan import Break, Route
 
@@ -80,6 +83,8 @@ class InjectedSolution:
     routes: tuple[InjectedRoute, ...] = ()
     skipped: frozenset[int] = frozenset()
     """The shipments that must not be performed. They cost what any skip costs."""
+    stranded: Mapping[int, int] = immutabledict()
+    """Those of them that are skipped for being bound to an ignored vehicle, each with that vehicle."""
 
     def __bool__(self) -> bool:
         return bool(self.skipped) or any(route.keeps_vehicle for route in self.routes)

@@ -5,6 +5,8 @@ from dataclasses import replace
 from itertools import accumulate
 from typing import Any
 
+from immutabledict import immutabledict
+
 from tourproof.model import Break, InjectedRoute, InjectedSolution, InjectedStop, Mode, Problem
 from tourproof.model.errors import Notice
 from tourproof.validate.request import Message, Report
@@ -65,19 +67,20 @@ def _solution(problem: Problem, matcher: Matcher, constraint: Message) -> tuple[
     }
     skipped = {shipment for shipment, _ in matcher.skipped(constraint.skipped_shipments)}
     routes, untimed = [], []
+    stranded: dict[int, int] = {}
     for match in matcher.routes(constraint.routes):
         # A group lists the route's own index, also where labels have given its vehicle another.
         own = relaxations.get(match.route.vehicle_index, relaxations.get(None, ()))
         route, vehicle = _relaxed(_route(problem, match), own), problem.vehicles[match.vehicle]
         if vehicle.ignore:
-            skipped |= route.bound_shipments
+            stranded |= dict.fromkeys(route.bound_shipments, route.vehicle)
         elif route.stops or vehicle.used_if_empty:
             routes.append(route)
             visits = (visit.at("start_time") for _, visit in _visits(problem, match))
             paths = [match.route.at("vehicle_start_time"), *visits, match.route.at("vehicle_end_time")]
             fixed = route.fixed_times
             untimed += [path for event, path in enumerate(paths[: route.keeps_time]) if event not in fixed]
-    return InjectedSolution(tuple(routes), frozenset(skipped)), untimed
+    return InjectedSolution(tuple(routes), frozenset({*skipped, *stranded}), immutabledict(stranded)), untimed
 
 
 def _relaxed(route: InjectedRoute, relaxations: Sequence[Message]) -> InjectedRoute:

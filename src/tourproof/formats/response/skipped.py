@@ -31,6 +31,8 @@ def _identity(problem: Problem, index: int) -> Fields:
 
 
 def _cause(problem: Problem, index: int, obstacles: Obstacles) -> Fields | None:
+    if (owner := problem.injected.stranded.get(index)) is not None:
+        return {"reasons": [{"code": "VEHICLE_IGNORED", "example_vehicle_index": owner}]}
     for holds, code in (
         (problem.shipments[index].ignore, "SHIPMENT_IGNORED"),
         (index in problem.injected.skipped, "SKIPPED_IN_INJECTED_SOLUTION_CONSTRAINT"),
