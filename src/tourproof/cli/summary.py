@@ -9,7 +9,7 @@ from tourproof.model import Mode, Problem, Route, Stop
 _MEANINGS = {
     "optimal": "optimal",
     "feasible": "feasible (not proved optimal)",
-    "infeasible": "infeasible (no plan obeys the rules, even if it skips shipments)",
+    "infeasible": "infeasible (no plan obeys the rules)",
     "unknown": "unknown (no plan was found in time)",
 }
 # Beyond this many stops in all, each route gets one line.

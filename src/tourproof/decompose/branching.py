@@ -4,6 +4,8 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 
+import numpy as np
+
 from tourproof.decompose._kernel import Flow
 from tourproof.decompose.context import Context
 from tourproof.decompose.generation import Generation
@@ -15,6 +17,7 @@ from tourproof.decompose.solution import ZERO, Solution
 # So many candidates get so many simplex steps, and then so many finalists so many steps of pricing.
 _CANDIDATES, _SIMPLEX_STEPS = 14, 100
 _FINALISTS, _PRICING_STEPS = 3, 6
+_PART_OF_THE_GAP = 0.7
 _Key = tuple[str, int, int, int]
 """The kind of flow, its fleet or -1, and up to two nodes or items."""
 
@@ -51,8 +54,7 @@ class Brancher:
         keys = list(dict.fromkeys([*tried[: _CANDIDATES // 2], *ranked]))[:_CANDIDATES]
         candidates = [Candidate(key, self._flow(key), flows[key]) for key in keys]
         for each in candidates:
-            values = [master.try_row(row, _SIMPLEX_STEPS) or solution.value for row in each.rows]
-            self._scores[each.key] = _score(master, solution, values)
+            self._scores[each.key] = self._tried(master, solution, each)
         finalists = sorted(candidates, key=lambda each: -self._scores[each.key])[:_FINALISTS]
         # Over a pool, a node is hardly more work than a finalist would be.
         if len(finalists) == 1 or not isinstance(space, Paths):
@@ -62,20 +64,26 @@ class Brancher:
         ).rows
 
     def on_fleet_size(self, master: Master, solution: Solution) -> tuple[Row, Row] | None:
-        """Where vehicles are most of the cost, a part of one is a gap that no cut closes."""
-        skeleton, objective, count = self._context.skeleton, master.objective, float(solution.shares.sum())
-        fixed_cost = objective.weight * min(
-            (f.source.vehicle.fixed_cost for f in skeleton.fleets), default=0.0
-        )
-        is_fractional = abs(count - round(count)) > 1e-3 and not solution.is_artificial
-        lacking = fixed_cost * (math.ceil(count) - count)
-        if (
-            is_fractional
-            and fixed_cost * count > solution.value / 2
-            and lacking > objective.gap(solution.value) / 3
-        ):
-            return Candidate(("routes", -1, 0, 0), routes_of(skeleton), count).rows
-        return None
+        """A part of a vehicle's fixed cost is a gap that cuts hardly close. None if there is no large one."""
+        skeleton, objective = self._context.skeleton, master.objective
+        if solution.is_artificial or not skeleton.fleets:
+            return None
+        fixed_costs = [objective.weight * fleet.source.vehicle.fixed_cost for fleet in skeleton.fleets]
+        counts = np.bincount(solution.routes.fleets(), solution.shares, len(fixed_costs)).tolist()
+        candidates = [
+            Candidate(("routes", fleet, 0, 0), routes_of(skeleton, fleet), count)
+            for fleet, count, cost in [(-1, sum(counts), min(fixed_costs))]
+            + [(k, counts[k], fixed_costs[k]) for k in range(len(counts)) if len(counts) > 1]
+            if abs(count - round(count)) > 1e-3
+            and cost * (-count % 1) > _PART_OF_THE_GAP * objective.gap(solution.value)
+        ]
+        if len(candidates) > 1:
+            candidates.sort(key=lambda each: -self._tried(master, solution, each))
+        return candidates[0].rows if candidates else None
+
+    def _tried(self, master: Master, solution: Solution, candidate: Candidate) -> float:
+        values = [master.try_row(row, _SIMPLEX_STEPS) or solution.value for row in candidate.rows]
+        return _score(master, solution, values)
 
     def _fractional_flows(self, solution: Solution) -> dict[_Key, float]:
         skeleton = self._context.skeleton

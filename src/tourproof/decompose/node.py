@@ -33,7 +33,7 @@ _DEAR_STALL, _DEAR_ROUND = 0.06, SECOND // 3
 # Of a typical dual: how far one may move in a new round before the box has to widen.
 _BOX = 0.1
 # A pool pays if looking through it is not much more work than labelling.
-_SMALL_POOL, _LARGEST_POOL, _WORK_PER_ROUTE = 40_000, 1_000_000, 120
+_SMALL_POOL, _LARGEST_POOL = 40_000, 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,7 +170,7 @@ class NodeSolver:
         self._gap_when_shrunk = gap
         if self._switches.arc_elimination:
             self.space = space.within(proof.priced, gap)
-        most_routes = min(_LARGEST_POOL, _SMALL_POOL + proof.priced.work // _WORK_PER_ROUTE)
+        most_routes = min(_LARGEST_POOL, _SMALL_POOL + proof.priced.work // space.work_per_route)
         pool = space.listed(proof.priced, gap, most_routes, solution) if self._switches.enumeration else None
         if pool is None:
             return False

@@ -25,6 +25,8 @@ class Objective(ABC):
     constant: float = 0.0
     most_skips: int | None = None
     """Of mandatory items, if there is a limit that needs a row."""
+    fewest_routes: int = 0
+    """In any plan below the cutoff."""
     grain: float = 0.0
     """If not zero, each plan's value is a multiple of it."""
     scale: float = 1.0
@@ -117,6 +119,10 @@ class LeastCost(Objective):
         if self._skips > self._forced_skips:
             self.most_skips = self._skips - self._forced_skips
             self.skip_costs |= dict.fromkeys(skeleton.mandatory, 0.0)
+        # Without a fixed cost, the LP has no reason to use a part of a vehicle.
+        if any(fleet.source.vehicle.fixed_cost for fleet in skeleton.fleets):
+            dear = [item for item, penalty in skeleton.penalties.items() if penalty > first.cost]
+            self.fewest_routes = _routes_to_hold(skeleton, dear, self.most_skips or 0)
 
     def _wanted(self) -> float:
         assert self._search.verdict is not None
@@ -132,6 +138,15 @@ class LeastCost(Objective):
         verdict = self._search.verdict
         assert verdict is not None
         return verdict.skipped_mandatory < self._skips or 1e4 * max(1.0, verdict.cost) < self._first_cost
+
+
+def _routes_to_hold(skeleton: Skeleton, optional: list[int], skips: int) -> int:
+    """These optional items, and all but this many of the mandatory ones."""
+    counts = [0]
+    for packing in skeleton.packings:
+        mandatory = sorted(packing.sizes[skeleton.mandatory].tolist(), reverse=True)[skips:]
+        counts.append(-(-(sum(mandatory) + sum(packing.sizes[optional].tolist())) // packing.capacity))
+    return max(counts)
 
 
 def _scale(amounts: Floats, known_cost: float) -> float:

@@ -49,6 +49,8 @@ class Paths(ABC, Generic[AnyGraph]):
     """The optional resources that pricing obeys, by fleet and position."""
 
     limits: ClassVar[Mapping[Stage, Limits]] = _LIMITS
+    work_per_route: ClassVar[int] = 120
+    """For so much work of exact pricing, a pool may have one more route."""
 
     @abstractmethod
     def _label(self, graph: AnyGraph, rows: Rows, duals: Floats, effort: Effort) -> Labelling: ...

@@ -9,7 +9,7 @@ import numpy as np
 
 import tourproof.decompose._kernel as _kernel
 from tourproof.decompose.marks import Marks
-from tourproof.decompose.meters import NEIGHBOURS, Meter
+from tourproof.decompose.meters import Meter
 from tourproof.decompose.resources import Hold, Tally
 from tourproof.decompose.skeleton import Fleet, Skeleton
 from tourproof.formulations.network import Floats, Ints
@@ -49,7 +49,12 @@ def rich_fleet(skeleton: Skeleton, number: int) -> RichFleet:
     fitting = [_visits_that_fit(each) for each in tallies]
     by_time = (clock.extent[1] - clock.extent[0]) / (np.mean(clock.least_steps(fleet.arcs) or [1]) + 1e-9)
     # The two sweeps meet halfway along the leading resource, which gains most on the one that ends routes.
-    _, leading = min([(_TIGHT * by_time, -1), *((count, k) for k, count in enumerate(fitting))])
+    _, leading = min(
+        [
+            (_TIGHT * by_time, -1),
+            *((fitting[k], k) for k in range(len(tallies)) if np.mean(tallies[k].by_event > 0) > 0.5),
+        ]
+    )
     first_awake = (
         timing.longest < _TIGHT * (clock.extent[1] - clock.extent[0]) / 2,
         *(
@@ -151,8 +156,8 @@ def true_costs(graphs: Sequence[_kernel.RichGraph], routes: _kernel.Routes) -> F
     return reduce(np.minimum, (graph.costs(routes) for graph in graphs), np.full(len(routes), np.inf))
 
 
-def nearest_items(skeleton: Skeleton) -> list[list[int]]:
-    """For each node, the items that a path could serve before and after it most cheaply."""
+def round_trips(skeleton: Skeleton) -> Floats:
+    """By node and item: the least cost from the item's last visit to the node, and on to its first."""
     nodes, items = skeleton.network.end + 1, len(skeleton.items)
     is_pickup = np.array([node.is_pickup for node in skeleton.network.nodes] + [False] * 2)
     is_paired = np.isin(skeleton.owner_of, skeleton.owner_of[skeleton.item_of != skeleton.owner_of])
@@ -163,9 +168,6 @@ def nearest_items(skeleton: Skeleton) -> list[list[int]]:
         lengths = fleet.least_cost + 1e-9 * fleet.source.gap
         np.minimum.at(onward, skeleton.owner_of[firsts], lengths.T[firsts])
         np.minimum.at(back, skeleton.owner_of[lasts], lengths[lasts])
-    cycles = (onward + back)[:items].T
-    order = np.argsort(cycles, axis=1, kind="stable")[:, : NEIGHBOURS - 1].tolist()
-    return [
-        [item for item in row if cycles[node, item] < np.inf and node < nodes - 2]
-        for node, row in enumerate(order)
-    ]
+    trips: Floats = (onward + back)[:items].T
+    trips[-2:] = np.inf
+    return trips

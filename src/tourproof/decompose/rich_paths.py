@@ -2,21 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
+
+import numpy as np
 
 from tourproof.decompose._kernel import MOST_REMEMBERED, Effort, RichGraph, RichPricing, Routes, Rows
 from tourproof.decompose.context import Context
+from tourproof.decompose.meters import NEIGHBOURS
 from tourproof.decompose.objective import Objective
 from tourproof.decompose.paths import Limits, Paths
 from tourproof.decompose.pool import Pool
 from tourproof.decompose.priced import Labelling, Stage
-from tourproof.decompose.rich_graphs import nearest_items, true_costs
+from tourproof.decompose.rich_graphs import round_trips, true_costs
 from tourproof.decompose.solution import ZERO, Solution
 from tourproof.formulations.network import Floats
 
 # A longer cycle takes much memory to forbid, and is easily replaced by another.
 _LONGEST_CYCLE = 12
+# A cycle pays well if the prize is this many times its cost.
+_MUCH = 1.5
 _LIMITS = {
     Stage.QUICK: Limits(10, 3, 25, 50),
     Stage.THOROUGH: Limits(25, 25, 30, 80),
@@ -28,11 +33,19 @@ _LIMITS = {
 class RichPaths(Paths[RichGraph]):
     """Each node has its neighbours."""
 
+    trips: Floats = field(kw_only=True)
+    """The cheapest cycle through each node and item."""
+
     limits = _LIMITS
+    work_per_route = 1500
 
     @classmethod
     def of(cls, context: Context, objective: Objective) -> Self:
-        neighbours = nearest_items(context.skeleton)
+        trips = round_trips(context.skeleton)
+        nearest = np.argsort(trips, axis=1, kind="stable")[:, : NEIGHBOURS - 1].tolist()
+        neighbours = [
+            [item for item in own if trips[node, item] < np.inf] for node, own in enumerate(nearest)
+        ]
         graphs = tuple(
             own.graph.weighted(objective.weight).without(context.needless_arcs).with_neighbours(neighbours)
             for own in context.rich_fleets
@@ -43,7 +56,7 @@ class RichPaths(Paths[RichGraph]):
             for position, is_needed in enumerate(own.first_awake)
             if is_needed or not context.switches.lazy_resources
         }
-        return cls(context, graphs, neighbours)._waking(awake)
+        return cls(context, graphs, neighbours, trips=trips)._waking(awake)
 
     def _label(self, graph: RichGraph, rows: Rows, duals: Floats, effort: Effort) -> RichPricing:
         return RichPricing(graph, rows, duals, effort, self.context.stop)
@@ -113,6 +126,12 @@ class RichPaths(Paths[RichGraph]):
             if fits and len(between) < _LONGEST_CYCLE:
                 room -= len(lacking)
                 for node in lacking:
+                    neighbours[node].append(item)
+        # An item with a high prize would just go round by another node.
+        for item in sorted({item for item, _ in cycles}, key=lambda item: -solution.duals[item]):
+            prize = solution.duals[item] / (self.graphs[0].weight or np.inf)
+            for node in np.flatnonzero(_MUCH * self.trips[:, item] < prize).tolist():
+                if item not in neighbours[node] and len(neighbours[node]) < MOST_REMEMBERED // 2:
                     neighbours[node].append(item)
         if neighbours == self.neighbours:
             return self

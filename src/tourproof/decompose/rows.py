@@ -49,6 +49,7 @@ def first_rows(skeleton: Skeleton, objective: Objective) -> list[Row]:
         rows.append(Row(Kind.SKIPS, Flow([], []), upper=objective.most_skips))
     for index, fleet in enumerate(skeleton.fleets):
         rows.append(Row(Kind.FLEET, routes_of(skeleton, index), fleet.fewest or -math.inf, fleet.most))
-    if skeleton.fewest_routes or skeleton.most_routes < sum(fleet.most for fleet in skeleton.fleets):
-        rows.append(Row(Kind.FLEET, routes_of(skeleton), skeleton.fewest_routes, skeleton.most_routes))
+    fewest = max(skeleton.fewest_routes, objective.fewest_routes)
+    if fewest or skeleton.most_routes < sum(fleet.most for fleet in skeleton.fleets):
+        rows.append(Row(Kind.FLEET, routes_of(skeleton), fewest, skeleton.most_routes))
     return rows
