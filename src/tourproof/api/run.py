@@ -117,7 +117,8 @@ class Run:
         """So that a run has a plan and a bound however soon it is stopped."""
         network, search = self.network, self.search
         assert network is not None
-        suggest_first_plan(network, search, [family.name for family in self.families], improve=improve)
+        families = [family.name for family in self.families]
+        suggest_first_plan(network, search, families, improve=improve, start=self.start)
         climb(network, search, rungs=QUICK_RUNGS)
 
     def prove(self, model: Model) -> None:

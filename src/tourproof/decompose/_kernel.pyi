@@ -265,6 +265,7 @@ class RichAnnealing:
         penalties: Sequence[float],
         sizes: Sequence[float],
         precedences: Sequence[tuple[Sequence[int], Sequence[int], float]],
+        span_rate: float,
     ) -> None: ...
     def run(
         self,

@@ -19,6 +19,9 @@ Attempt = Callable[[], None]
 
 
 class Attempts(ABC):
+    share_without_lp = 0.0
+    """The least share of the other work that they get while column generation has not converged."""
+
     def __init__(self, context: Context) -> None:
         self._context = context
         self._items = len(context.skeleton.items)
@@ -36,6 +39,10 @@ class Attempts(ABC):
     @abstractmethod
     def following(self, solution: Solution | None) -> list[Attempt]:
         """At most one."""
+
+    def prolonged(self) -> list[Attempt]:
+        """For a thread that has nothing else to do. Such a run does not finish, so it may go by the clock."""
+        return self.following(None)
 
     @abstractmethod
     def complete(self, fixed: Routes, rest: Solution) -> None:

@@ -1,6 +1,9 @@
 """Gives the attempts at plans their share of the work, and their thread."""
 
+import threading
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 
 from tourproof.decompose._kernel import Routes
 from tourproof.decompose.attempts import Attempt
@@ -20,7 +23,7 @@ class Improver:
         self._context = context
         self._attempts = (RichAttempts if context.rich_fleets else PlainAttempts)(context)
         self._helper = ThreadPoolExecutor(1) if context.threads > 1 else None
-        self._job: Future[None] | None = None
+        self._jobs: list[Future[None]] = []
 
     @property
     def met(self) -> Routes:
@@ -41,11 +44,38 @@ class Improver:
         work, attempts = self._context.work, list[Attempt]()
         if self._context.is_helper_busy:
             return
-        share = (_SHARE_BESIDE if self._helper else _SHARE_BETWEEN) / (1 + self._attempts.confirmations / 4)
+        share = _SHARE_BESIDE if self._helper else _SHARE_BETWEEN
+        if solution is None:
+            share = max(share, self._attempts.share_without_lp)
+        share /= 1 + self._attempts.confirmations / 4
         for _ in range(8):
             if work["local search"] < share * (work.total() - work["local search"]):
                 attempts += self._attempts.following(solution)
         self._submit(attempts)
+
+    @contextmanager
+    def beside(self) -> Iterator[None]:
+        """Within this block the other thread, if there is one, makes attempt after attempt."""
+        is_over = threading.Event()
+        if self._helper:
+            self._queue([lambda: self._go_on(is_over)])
+        try:
+            yield
+        finally:
+            is_over.set()
+
+    def to_the_end(self) -> None:
+        """On this thread and the other, until the time is up."""
+        with self.beside():
+            self._go_on(threading.Event())
+
+    def _go_on(self, is_over: threading.Event) -> None:
+        context = self._context
+        while not (is_over.is_set() or context.search.should_stop or context.stop.remaining == 0):
+            if not (attempts := self._attempts.prolonged()):
+                return
+            for attempt in attempts:
+                attempt()
 
     def complete(self, fixed: Routes, rest: Solution) -> None:
         self._attempts.complete(fixed, rest)
@@ -57,25 +87,29 @@ class Improver:
 
     def _submit(self, attempts: list[Attempt]) -> None:
         """To the other thread if it is free."""
-        context = self._context
-
-        def run() -> None:
+        if self._helper and attempts and not self._context.is_helper_busy:
+            self._wait()
+            self._queue(attempts)
+        else:
             for attempt in attempts:
                 attempt()
 
-        def run_beside() -> None:
+    def _queue(self, attempts: list[Attempt]) -> None:
+        """The other thread makes them after those that it has."""
+        assert self._helper is not None
+        context = self._context
+
+        def run() -> None:
+            context.is_helper_busy = True
             try:
-                run()
+                for attempt in attempts:
+                    attempt()
             finally:
                 context.is_helper_busy = False
 
-        if self._helper and attempts and not context.is_helper_busy:
-            self._wait()
-            context.is_helper_busy = True
-            self._job = self._helper.submit(run_beside)
-        else:
-            run()
+        context.is_helper_busy = True
+        self._jobs.append(self._helper.submit(run))
 
     def _wait(self) -> None:
-        if self._job:
-            self._job.result()
+        while self._jobs:
+            self._jobs.pop().result()

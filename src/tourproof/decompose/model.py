@@ -1,8 +1,12 @@
-"""One run: first plans, then a tree for the skips if any are in doubt, and a tree for the cost."""
+"""One run: first plans, then a tree for the skips if any are in doubt, and a tree for the cost.
+
+Where pricing is slow the ladder of bounds comes first, and where it is hopeless the ladder stands alone.
+"""
 
 import math
 from contextlib import suppress
 
+from tourproof.bounds import climb
 from tourproof.decompose.context import SECOND, Context
 from tourproof.decompose.improver import Improver
 from tourproof.decompose.objective import FewestSkips, LeastCost, Objective
@@ -12,6 +16,14 @@ from tourproof.decompose.skeleton import Skeleton
 from tourproof.decompose.switches import Switches
 from tourproof.decompose.tree import Tree, root_of
 from tourproof.formulations.search import Search, Stopped
+
+# Beyond these, exact pricing does not finish: the visits of a route, if there are many items, and rich items.
+_MOST_VISITS, _FEW_ITEMS, _MOST_RICH_ITEMS = 60, 150, 600
+# Plain pricing has a bound as soon as the ladder would, up to this many items.
+_MOST_ITEMS_WITHOUT_LADDER = 250
+_WORK_BEFORE_LADDER = SECOND
+# Of the time that is left: ahead of the trees, and without them.
+_LADDER_AHEAD, _LADDER_ALONE = 0.15, 0.6
 
 
 class Decomposition:
@@ -29,16 +41,53 @@ class Decomposition:
             improver = Improver(context)
             try:
                 improver.start()
-                _grow_trees(context, improver)
+                if _is_within_reach(context):
+                    _grow_trees(context, improver)
+                if context.switches.branching and not search.should_stop and not search.is_optimal:
+                    _do_without_trees(context, improver)
             finally:
                 context.stop.set()
                 improver.close()
+
+
+def _is_within_reach(context: Context) -> bool:
+    items, plan = len(context.skeleton.items), context.search.plan
+    longest = max((len(route.stops) for route in plan.routes), default=0) if plan else 0
+    is_hopeless = (items > _FEW_ITEMS and longest > _MOST_VISITS) or items > _MOST_RICH_ITEMS
+    return not (context.rich_fleets and is_hopeless)
+
+
+def _do_without_trees(context: Context, improver: Improver) -> None:
+    """The rest of the time goes to the ladder and to better plans."""
+    search = context.search
+    if context.switches.ladder:
+        with improver.beside(), context.timed("ladder"):
+            share = _LADDER_ALONE if context.threads > 1 else _LADDER_ALONE / 2
+            climb(context.skeleton.network, search, seconds=share * search.remaining)
+    improver.to_the_end()
+
+
+def _climb_once_if_slow(context: Context) -> None:
+    """From now on, between the steps of column generation."""
+    search, items, otherwise = context.search, len(context.skeleton.items), context.meanwhile
+
+    def meanwhile() -> None:
+        otherwise()
+        if context.work.total() > _WORK_BEFORE_LADDER:
+            context.meanwhile = otherwise
+            with context.timed("ladder"):
+                seconds = min(_LADDER_AHEAD * search.remaining, (items / 80) ** 2)
+                climb(context.skeleton.network, search, seconds=seconds)
+
+    if context.switches.ladder and (context.rich_fleets or items > _MOST_ITEMS_WITHOUT_LADDER):
+        context.meanwhile = meanwhile
 
 
 def _grow_trees(context: Context, improver: Improver) -> None:
     """While the skips are in doubt the trees take turns, so that a run that is cut short has a bound too."""
     skeleton, search = context.skeleton, context.search
     primal = Primal(context, improver)
+    _climb_once_if_slow(context)
 
     def plant(objective: Objective) -> Tree:
         routes = routes_in(context, search.plan)

@@ -1,5 +1,6 @@
 """Plans from annealing in the kernel and from PyVRP, which start afresh or from the LP's solution."""
 
+import threading
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -24,14 +25,16 @@ class PlainAttempts(Attempts):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._has_pyvrp = context.switches.pyvrp and self._items > 0
+        self._pyvrp_lock = threading.Lock()
         self._annealing = _annealing(context) if context.switches.annealing and self._items else None
 
     def first(self, effort: int) -> list[Attempt]:
         if self._annealing is None:
             return [self._run_pyvrp(5 * effort * self._items)] if self._has_pyvrp else []
         iterations = effort * min(self._items**2, 100 * self._items, 30_000)
-        runs = min(2, self._context.threads)
-        return [self._anneal(Routes(), iterations, 1.0, 3 * self._items) for _ in range(runs)]
+        context, problem = self._context, self._context.skeleton.problem
+        start = routes_in(context, context.search.plan if problem.injected or problem.first_routes else None)
+        return [self._anneal(start, iterations, 1.0, 3 * self._items) for _ in range(min(2, context.threads))]
 
     def following(self, solution: Solution | None) -> list[Attempt]:
         """Most are short, and start from the LP's solution."""
@@ -75,7 +78,7 @@ class PlainAttempts(Attempts):
         context.work["local search"] += iterations * _PYVRP_WORK * self._items
 
         def attempt() -> None:
-            with context.timed("heuristic"):
+            with self._pyvrp_lock, context.timed("heuristic"):
                 self._pyvrp.run(iterations, tours_of(routes_in(context, context.search.plan)))
 
         return attempt

@@ -1,104 +1,144 @@
 """Plans of rich routes, from annealing in the kernel."""
 
 import math
+import time
+from dataclasses import dataclass
 
 import numpy as np
 
 from tourproof.decompose._kernel import Annealed, RichAnnealing, Routes
 from tourproof.decompose.attempts import Attempt, Attempts, annealing_arguments
+from tourproof.decompose.caution import cautious_graph
 from tourproof.decompose.context import SECOND, Context, log
 from tourproof.decompose.plans import plan_for, routes_in, tours_of
+from tourproof.decompose.recombination import Stock
+from tourproof.decompose.rich_graphs import true_costs
 from tourproof.decompose.solution import Solution
 from tourproof.decompose.splits import Splits
 from tourproof.decompose.timetable import is_above
+from tourproof.heuristics.insertion import suggest_insertion_plan
 
-# What the exact scheduler takes for one model.
-_SCHEDULE_WORK = SECOND // 10
-# On more items, a run from scratch would not get back to the best plan.
-_MOST_ITEMS_TO_RESTART = 120
-# A vehicle that costs more than this many arcs is worth a phase of its own.
-_DEAR_VEHICLE = 30
+# Loading a solver takes longer than many proofs do. Then each model of a schedule takes about this much.
+_WORK_BEFORE_SOLVERS, _SCHEDULE_WORK = 3 * SECOND, SECOND // 10
+# A vehicle that costs more than this many short arcs is worth a phase of its own.
+_DEAR_VEHICLE = 200
+# Longer routes seldom fit together in new ways.
+_MOST_VISITS_TO_RECOMBINE = 30
+
+
+@dataclass(frozen=True)
+class _Course:
+    iterations: int
+    heat: float
+    most_work: float = math.inf
+    shedding: float = 0.0
+    is_cautious: bool = False
 
 
 class RichAttempts(Attempts):
+    share_without_lp = 1.0
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self._splits = Splits(context)
-        self._annealing: RichAnnealing | None = None
-        if context.switches.annealing and self._items:
-            graphs = [fleet.graph for fleet in context.rich_fleets]
-            arguments = annealing_arguments(context.skeleton)
-            self._annealing = RichAnnealing(graphs=graphs, precedences=self._splits.ends, **arguments)
-        self._iteration_work = 20_000
-        """As in the latest run."""
+        fleets, is_on = context.rich_fleets, context.switches.annealing and self._items
+        self._graphs = [fleet.graph for fleet in fleets]
+        self._cautious_graphs = [cautious_graph(context, number) for number in range(len(fleets))]
+        self._splits, self._stock = Splits(context), Stock(context)
+        arguments = annealing_arguments(context.skeleton)
+        arguments |= {"precedences": self._splits.ends, "span_rate": context.skeleton.span_rate}
+        self._annealing = RichAnnealing(graphs=self._graphs, **arguments) if is_on else None
+        self._cautious = None
+        if is_on and any(fleet.relaxes_times for fleet in context.skeleton.fleets):
+            self._cautious = RichAnnealing(graphs=self._cautious_graphs, **arguments)
+        self._iteration_work, self._pace = 20_000, float(SECOND)
+        """As in the latest run: the work of an iteration, and of a second."""
+        self._longest = 0
+        """The most work of one run so far."""
+        self._failures = 0
+        """Plans of the kernel that turned out invalid, less those that did not."""
         self._timed: set[frozenset[int]] = set()
+        self._recombination_due = _WORK_BEFORE_SOLVERS
         self._vehicle_cost = _cost_of_dear_vehicles(context)
 
     def first(self, effort: int) -> list[Attempt]:
         if self._annealing is None:
             return []
-        items, search = self._items, self._context.search
-        iterations = effort * min(2 * items**2, 100 * items)
-        most_work = effort * min(SECOND, search.settings.time_limit * SECOND / 4)
-        return [
-            self._anneal(None, iterations, 1.0, most_work, 3 * items, shedding=0.3)
-            for _ in range(min(2, self._context.threads))
+        context, items = self._context, self._items
+        iterations = effort * min(200 + 2 * items**2, 100 * items)
+        most_work = effort * SECOND * min(0.5, context.search.settings.time_limit / 4)
+        kinds = [True] * bool(self._cautious) + [False] * min(2, context.threads)
+        attempts = [
+            self._anneal(None, _Course(iterations, 2.0, most_work, 0.3, is_cautious), is_first=True)
+            for is_cautious in kinds
         ]
+        return [self._insert, *attempts] if effort == 2 and self._failures > 0 else attempts
 
     def following(self, solution: Solution | None) -> list[Attempt]:
         """Most are short, and start from the LP's solution. Without one, they grow ever longer."""
         if self._annealing is None:
             return []
-        items = self._items
         self._turn += 1
+        if self._is_time_to_recombine():
+            return [self._recombine]
         if solution is not None and self._turn % 6:
-            heat = self._random.choice((0.1, 0.2, 0.4))
-            return [self._anneal(self._rounded(solution), 30 * min(items, 300), heat)]
-        iterations = 150 * items
+            heat = self._random.choice((0.15, 0.3, 0.6))
+            course = _Course(30 * min(self._items, 300), heat, is_cautious=self._takes_care())
+            return [self._anneal(self._rounded(solution), course)]
+        iterations = 150 * self._items
+        most_work = max(SECOND, 1.5 * self._longest if solution is None else 0)
         if solution is None:
-            iterations = max(iterations, self._context.work["local search"] // self._iteration_work)
-        is_afresh = self._turn % 12 == 0 and items <= _MOST_ITEMS_TO_RESTART
-        return [self._anneal(None, iterations, 1.5 if is_afresh else 0.6, shedding=0.4)]
+            iterations = max(iterations, int(most_work) // self._iteration_work)
+        heat = self._random.choice((0.6, 1.2, 2.5))
+        return [self._anneal(None, _Course(iterations, heat, most_work, 0.4, self._takes_care()))]
+
+    def prolonged(self) -> list[Attempt]:
+        """One long run beats many short ones, so the last has most of the time."""
+        if self._annealing is None:
+            return []
+        if self._is_time_to_recombine():
+            return [self._recombine]
+        work, left = 3 * max(self._longest, SECOND // 10), int(self._pace * self._context.stop.remaining)
+        if 4 * work > left:
+            work = max(left, SECOND // 100)
+        return [self._anneal(None, _Course(work, 1.5, work, 0.1, self._takes_care()))]
 
     def complete(self, fixed: Routes, rest: Solution) -> None:
         if self._annealing:
             fixed.extend(self._rounded(rest))
-            self._anneal(fixed, 20 * self._items, 0.1)()
+            self._anneal(fixed, _Course(20 * self._items, 0.1))()
 
-    def _anneal(
-        self,
-        start: Routes | None,
-        iterations: int,
-        heat: float,
-        most_work: float = math.inf,
-        most_met: int = 0,
-        shedding: float = 0.0,
-    ) -> Attempt:
+    def _takes_care(self) -> bool:
+        return self._cautious is not None and self._random.random() < (0.8 if self._failures > 0 else 0.2)
+
+    def _anneal(self, start: Routes | None, course: _Course, is_first: bool = False) -> Attempt:
         """Without a start, from the best plan as it is by then."""
-        context, search, seed = self._context, self._context.search, self._random.getrandbits(63)
-        expected = int(min(iterations * self._iteration_work, most_work))
+        context, seed = self._context, self._random.getrandbits(63)
+        annealing = self._cautious if course.is_cautious else self._annealing
+        expected = int(min(course.iterations * self._iteration_work, course.most_work))
         context.work["local search"] += expected
 
         def attempt() -> None:
-            assert self._annealing is not None
-            plan = search.plan if start is None else None
+            assert annealing is not None
+            plan, began = context.search.plan if start is None else None, time.monotonic()
             with context.timed("heuristic"):
-                found = self._annealing.run(
+                found = annealing.run(
                     routes_in(context, plan) if start is None else start,
                     self._splits.of(plan),
                     context.stop,
-                    iterations=iterations,
-                    most_work=int(min(4 * expected, most_work)),
-                    heat=heat,
-                    shedding=shedding * self._may_save_a_vehicle(),
-                    most_met=most_met,
+                    iterations=course.iterations,
+                    most_work=int(min(4 * expected, course.most_work)),
+                    heat=course.heat,
+                    shedding=course.shedding * self._may_save_a_vehicle(),
+                    most_met=min(3 * self._items, 1000) if is_first or self._has_short_routes() else 0,
                     seed=seed,
                 )
                 context.work["local search"] += found.work - expected
+                self._longest = max(self._longest, found.work)
                 if found.iterations > 100:
                     self._iteration_work = found.work // found.iterations
-                self.met.extend(found.met)
-                self._submit(found)
+                    self._pace = found.work / max(time.monotonic() - began, 1e-3)
+                self._keep_routes(found.met, is_first)
+                self._submit(found, course.is_cautious)
 
         return attempt
 
@@ -106,42 +146,87 @@ class RichAttempts(Attempts):
         now = self._context.search.progress
         if not (self._vehicle_cost and self._context.switches.shedding):
             return False
-        return (
-            now.cost is None
-            or bool(now.skipped_mandatory)
-            or now.cost - now.lower_bound > self._vehicle_cost / 2
-        )
+        return now.cost is None or now.cost - now.lower_bound > self._vehicle_cost / 2
 
-    def _submit(self, found: Annealed) -> None:
+    def _keep_routes(self, met: Routes, is_first: bool) -> None:
+        """At their own costs, which splits and caution may have raised."""
+        costs = true_costs(self._graphs, met)
+        routes = met.at_costs(costs).take(np.flatnonzero(costs < np.inf))
+        self._stock.add(routes)
+        if is_first:
+            self.met.extend(routes)
+
+    def _submit(self, found: Annealed, is_cautious: bool) -> None:
         """The kernel's times come first. A solver's take long, so only a promising plan gets them."""
-        context, skeleton, best = self._context, self._context.skeleton, self._context.search.verdict
+        context, search, skeleton = self._context, self._context.search, self._context.skeleton
         skips, cost = found.skips + skeleton.network.forced_skips, found.cost + skeleton.constant
         log.debug("annealed to %.2f, %d routes, in %d iterations", cost, len(found.best), found.iterations)
+        best = search.verdict
         if not found.is_plan or (best and skips > best.skipped_mandatory):
             return
         if best and skips == best.skipped_mandatory and is_above(cost, best.cost):
             return
-        tours = tours_of(found.best)
-        if plan := self._splits.plan(tours, found.splits):
-            self._suggest(plan)
+        tours, is_valid = tours_of(found.best), False
+        for graphs in (self._graphs, self._cautious_graphs):
+            plan = self._splits.plan(tours, found.splits, graphs)
+            if is_valid := plan is not None and self._suggest(plan):
+                break
         key = frozenset(found.best.keys().tolist())
-        is_rough = skeleton.is_coupled or not all(fleet.has_exact_times for fleet in context.rich_fleets)
-        if is_rough and key not in self._timed and context.search.remaining:
+        if key not in self._timed and self._needs_solver(is_valid) and search.remaining:
             self._timed.add(key)
-            before = context.search.statistics.get("exact_schedules", 0)
+            before = search.statistics.get("exact_schedules", 0)
             if plan := plan_for(context, tours):
-                self._suggest(plan)
-            solved = context.search.statistics.get("exact_schedules", 0) - before
-            context.work["local search"] += solved * _SCHEDULE_WORK
+                is_valid |= self._suggest(plan)
+            context.work["local search"] += _SCHEDULE_WORK * (
+                search.statistics.get("exact_schedules", 0) - before
+            )
+        if not is_cautious:
+            self._failures += -1 if is_valid else 1
+        # Plans that come to nothing earn no more work than ones that are known.
+        self.confirmations += not is_valid
+
+    def _needs_solver(self, is_valid: bool) -> bool:
+        """The kernel's splits are nearly the best, and the tree finds the rest."""
+        context = self._context
+        is_rough = context.skeleton.span_rate or not all(each.has_exact_times for each in context.rich_fleets)
+        return bool(is_rough) and (not is_valid or context.work.total() > _WORK_BEFORE_SOLVERS)
+
+    def _insert(self) -> None:
+        """It is slow, but asks the checker at each step, and so sees what labels do not."""
+        search = self._context.search
+        with self._context.timed("heuristic"):
+            suggest_insertion_plan(
+                self._context.skeleton.network, search, search.plan.routes if search.plan else ()
+            )
+
+    def _has_short_routes(self) -> bool:
+        plan = self._context.search.plan
+        return plan is not None and all(len(each.stops) <= _MOST_VISITS_TO_RECOMBINE for each in plan.routes)
+
+    def _is_time_to_recombine(self) -> bool:
+        context, verdict = self._context, self._context.search.verdict
+        if not context.switches.recombination or context.work.total() < self._recombination_due:
+            return False
+        self._recombination_due = 3 * context.work.total() // 2
+        is_complete = (
+            verdict is not None and verdict.skipped_mandatory == context.skeleton.network.forced_skips
+        )
+        return is_complete and self._has_short_routes() and self.confirmations < 3
+
+    def _recombine(self) -> None:
+        """Annealing then gives the routes their splits."""
+        context = self._context
+        with context.timed("recombination"):
+            routes, work = self._stock.recombined(routes_in(context, context.search.plan))
+        context.work["local search"] += work
+        self._anneal(routes, _Course(10 * self._items, 0.1))()
 
 
 def _cost_of_dear_vehicles(context: Context) -> float:
-    """The least fixed cost, or zero if that is not much beside an arc."""
+    """The least fixed cost, or zero if that is not much beside the arcs to the nearest visits."""
     fleets = context.skeleton.fleets
-    fixed = min((fleet.source.vehicle.fixed_cost for fleet in fleets), default=0.0)
-    if not fixed:
+    if not (fixed := min((fleet.source.vehicle.fixed_cost for fleet in fleets), default=0.0)):
         return 0.0
-    fleet = fleets[0]
-    nearest = np.where(fleet.arcs, fleet.source.travel_cost, np.inf)[:-2].min(axis=1, initial=np.inf)
+    nearest = np.where(fleets[0].arcs, fleets[0].source.travel_cost, np.inf)[:-2].min(axis=1, initial=np.inf)
     nearest = nearest[nearest < np.inf]
     return fixed if len(nearest) and fixed > _DEAR_VEHICLE * nearest.mean() else 0.0

@@ -4,10 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from tourproof.decompose._kernel import RichGraph
+from tourproof.decompose.caution import break_lengths
 from tourproof.decompose.context import Context
 from tourproof.formulations.restriction import vehicles_for
 from tourproof.formulations.routes import Tour
-from tourproof.model import Plan
+from tourproof.model import Break, Plan
 
 
 class Splits:
@@ -41,8 +43,10 @@ class Splits:
             for rule in self._rules
         ]
 
-    def plan(self, tours: Sequence[Tour], splits: Sequence[float]) -> Plan | None:
-        """With the kernel's times, which need no solver. They may break what labels leave out."""
+    def plan(
+        self, tours: Sequence[Tour], splits: Sequence[float], graphs: Sequence[RichGraph]
+    ) -> Plan | None:
+        """With the times of these graphs, which need no solver. They may break what labels leave out."""
         context, timetable = self._context, self._context.timetable
         assert timetable is not None
         if (every := timetable.with_empty_trips(tours)) is None:
@@ -53,11 +57,17 @@ class Splits:
             limits += [(node, split + offset, math.inf) for node in seconds]
         routes = []
         for tour, vehicle in zip(every, vehicles_for(context.skeleton.network, every), strict=True):
-            graph = context.rich_fleets[tour[0]].graph
+            graph = graphs[tour[0]]
             for limit in limits:
                 if limit[0] in tour[1]:
                     graph = graph.with_window(*limit)
             if (route := timetable.labelled(tour, graph)) is None:
                 return None
+            if graphs[tour[0]] is not context.rich_fleets[tour[0]].graph:
+                lengths = break_lengths(context.skeleton.fleets[tour[0]].source.vehicle)
+                breaks = tuple(
+                    Break(each.start_time, n) for each, n in zip(route.breaks, lengths, strict=True)
+                )
+                route = replace(route, breaks=breaks)
             routes.append(replace(route, vehicle=vehicle))
         return Plan(tuple(sorted(routes, key=lambda route: route.vehicle)))

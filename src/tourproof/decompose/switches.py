@@ -31,12 +31,14 @@ class Switches:
     rollback: bool = True
     # Closing the gap
     enumeration: bool = True
+    ladder: bool = True
     branching: bool = True
     strong_branching: bool = True
     # Plans
     annealing: bool = True
     shedding: bool = True
     pyvrp: bool = True
+    recombination: bool = True
     restricted_master: bool = True
     diving: bool = True
 

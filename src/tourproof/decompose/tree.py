@@ -73,7 +73,9 @@ class Tree:
         if (solution := solver.solve()) is None:
             return
         with context.timed("branching"):
-            children = self._branch(solver, solution) if context.switches.branching else None
+            # If the root has no bound, its children would not get one either.
+            may_branch = context.switches.branching and (solver.bound > -math.inf or not self._is_exact)
+            children = self._branch(solver, solution) if may_branch else None
         if children is None:
             self._stuck = min(self._stuck, solver.bound)
         for child in children or ():

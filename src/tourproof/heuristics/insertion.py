@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from tourproof.formulations.network import NEVER, Network
+from tourproof.formulations.routes import path_of
 from tourproof.formulations.search import Search
 from tourproof.heuristics.slots import Insertion, Slots, arc_costs
 from tourproof.heuristics.timing import schedule
@@ -14,10 +15,12 @@ _MOST_TRIES = 30
 _NOT_YET = {"min_active_vehicles", "used_if_empty"}
 
 
-def suggest_insertion_plan(network: Network, search: Search, *, check_each_step: bool = True) -> None:
+def suggest_insertion_plan(
+    network: Network, search: Search, start: Sequence[Route] = (), *, check_each_step: bool = True
+) -> None:
     """With only windows and capacities, `Slots` and the schedule see every rule, and one check will do."""
-    builder = _Builder(network, search, check_each_step)
-    waiting = sorted(network.servable, key=lambda shipment: _urgency(network, shipment))
+    builder = _Builder(network, search, start, check_each_step)
+    waiting = sorted(builder.unserved, key=lambda shipment: _urgency(network, shipment))
     for mandatory in (True, False):
         group = [index for index in waiting if network.problem.shipments[index].is_mandatory == mandatory]
         # A shipment that requires another type gets a second chance, once that type is on a route.
@@ -38,17 +41,25 @@ def _urgency(network: Network, shipment: int) -> tuple[int, int, float]:
 
 
 class _Builder:
-    def __init__(self, network: Network, search: Search, check_each_step: bool) -> None:
+    def __init__(
+        self, network: Network, search: Search, start: Sequence[Route], check_each_step: bool
+    ) -> None:
         self.network, self.search, self.check_each_step = network, search, check_each_step
         self.costs = {each: arc_costs(each) for each in network.classes}
         self.routes: dict[int, Route] = {}
         self.slots: dict[int, Slots] = {}
-        self.left = len(network.servable)
+        served = {stop.shipment for route in start for stop in route.stops}
+        self.unserved = [shipment for shipment in network.servable if shipment not in served]
+        self.left = len(self.unserved)
+        for route in start:
+            if route.stops:
+                self.routes[route.vehicle] = route
+                self._set_slots(route.vehicle, path_of(network, route)[1:-1])
         for each in network.classes:
-            self._set_slots(each.vehicles[0], [])
+            self._offer_spare(each.vehicles)
             for vehicle in each.vehicles if each.vehicle.used_if_empty else ():
-                if route := schedule(network, vehicle, []):
-                    self.routes[vehicle] = route
+                if vehicle not in self.routes and (trip := schedule(network, vehicle, [])):
+                    self.routes[vehicle] = trip
 
     def insert(self, shipment: int) -> bool:
         problem = self.network.problem
@@ -58,9 +69,10 @@ class _Builder:
         must_open = self.left <= problem.min_active_vehicles - active
         self.left -= 1
         usable = [slots for slots in self.slots.values() if (not must_open if slots.visits else may_open)]
-        for insertion in sorted(each for slots in usable for each in slots.insertions(shipment))[
-            :_MOST_TRIES
-        ]:
+        found = sorted(each for slots in usable for each in slots.insertions(shipment))
+        # A fixed cost puts an empty vehicle behind any number of places that fail.
+        spare = [each for each in found[_MOST_TRIES:] if not self.slots[each.vehicle].visits]
+        for insertion in found[:_MOST_TRIES] + spare:
             visits = self.slots[insertion.vehicle].visits
             # Later shipments share the fixed cost of a vehicle that this one opens.
             shared = 0.0 if visits else problem.vehicles[insertion.vehicle].fixed_cost
@@ -75,16 +87,22 @@ class _Builder:
             return False
         self.routes[vehicle] = route
         self._set_slots(vehicle, visits)
-        alike = self.network.class_of(vehicle).vehicles
-        if not before and vehicle != alike[-1]:
-            self._set_slots(alike[alike.index(vehicle) + 1], [])
+        if not before:
+            self._offer_spare(self.network.class_of(vehicle).vehicles)
         return True
+
+    def _offer_spare(self, alike: Sequence[int]) -> None:
+        if (spare := next((vehicle for vehicle in alike if vehicle not in self.slots), None)) is not None:
+            self._set_slots(spare, [])
 
     def _passes(self, route: Route) -> bool:
         coupled = self.network.problem.precedences or self.network.problem.extras
         routes = self.routes | {route.vehicle: route} if coupled else {route.vehicle: route}
         verdict = self.search.check(Plan(tuple(routes.values())))
-        return all(violation.rule in _NOT_YET for violation in verdict.violations)
+        return all(
+            each.rule in _NOT_YET or (each.rule == "injected_sequence" and each.vehicle != route.vehicle)
+            for each in verdict.violations
+        )
 
     def _not_before(self) -> dict[int, int]:
         """What precedence asks of each node, if all that is planned keeps its time."""

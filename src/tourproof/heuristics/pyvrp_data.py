@@ -22,10 +22,14 @@ def problem_data(
     classes = network.classes
     typical = np.concatenate([cost[each.arcs] for each, cost in zip(classes, costs, strict=True)]).mean()
     scale = TYPICAL_ARC / typical if typical > 0 else 1.0
+    # Only its arcs tell which visits such a vehicle has to begin with.
+    held = {route.vehicle for route in network.problem.injected.routes}
     distances: list[Any] = []
     durations: list[Any] = []
     for each, cost in zip(classes, costs, strict=True):
         distances.append(np.clip(np.rint(scale * cost), 0, _PROHIBITIVE).astype(np.int64))
+        if each.vehicles[0] in held:
+            distances[-1][~each.arcs] = _PROHIBITIVE
         distances[-1][:, sorted(set(nodes) - set(each.nodes))] = _PROHIBITIVE
         durations.append(np.minimum(each.gap, _PROHIBITIVE) * network.is_timed)
     for matrix in (*distances, *durations):
@@ -55,6 +59,7 @@ def _clients(
     by_shipment: dict[int, list[int]] = {}
     for node in nodes:
         by_shipment.setdefault(network.nodes[node].shipment, []).append(node)
+    served = {each: set(each.nodes) for each in network.classes}
     clients: list[pyvrp.Client] = []
     groups: list[pyvrp.ClientGroup] = []
     for shipment, own in by_shipment.items():
@@ -65,7 +70,8 @@ def _clients(
             groups.append(pyvrp.ClientGroup([len(clients) + k for k in range(len(own))], is_required))
         for node in own:
             loads, nothing = [min(network.demand(node, kind), _MOST_LOAD) for kind in kinds], [0] * len(kinds)
-            opens, closes = _window(network, network.classes[0].windows[node])
+            server = next(each for each in network.classes if node in served[each])
+            opens, closes = _window(network, server.windows[node])
             client = pyvrp.Client(
                 node,
                 delivery=nothing if network.nodes[node].is_pickup else loads,

@@ -6,8 +6,8 @@
 namespace tourproof::rich {
 namespace {
 
-constexpr double kLastHeat = 0.02;
-constexpr int kIterationWork = 1500;
+constexpr double kLastHeat = 0.04, kLongestSplitStep = 4096;
+constexpr int kIterationWork = 1500, kNearlyShed = 2;
 
 class Walk {
   public:
@@ -24,6 +24,7 @@ class Walk {
         keep(plan_.score());
         if (course_.shedding > 0) shed();
         cool();
+        if (!s_.precedences.empty()) polish_splits();
         std::vector<int> order(met_.size());
         std::iota(order.begin(), order.end(), 0);
         std::ranges::stable_sort(order, {}, [&](int route) { return met_in_[route]; });
@@ -81,8 +82,13 @@ class Walk {
                 total = {total.first + (absences[item] > 0), total.second + absences[item]};
             return total;
         };
+        int fewest = s_.items() + 1;
+        double fewest_at = 0;
         while (goes_on(course_.shedding)) {
             const auto [count, weight] = missing();
+            if (count < fewest)
+                std::tie(fewest, fewest_at) = std::pair{count ? count : s_.items(), progress()};
+            if (fewest > kNearlyShed && progress() > fewest_at + course_.shedding / 4) break;
             if (count == 0) {
                 if (!drop_tour(absences)) break;
                 continue;
@@ -96,9 +102,28 @@ class Walk {
             for (int item : plan_.absent()) absences[item] += absences[item] > 0;
         }
         moves_.most_routes = s_.in_all.most;
+        return_to_best();
+    }
+
+    void return_to_best() {
         plan_.clear();
         moves_.begin(outcome_.best, outcome_.splits, stop_);
         keep(plan_.score());
+    }
+
+    // A drawn split seldom hits the best second.
+    void polish_splits() {
+        return_to_best();
+        const auto gains = [&](int rule, double step) {
+            const bool is_better =
+                plan_.split(rule, plan_.splits()[rule] + step) && plan_.score().cost < now_.cost - 1e-9;
+            is_better ? keep(plan_.score()) : plan_.go_back();
+            return is_better;
+        };
+        for (double step = kLongestSplitStep; step >= 1; step /= 2)
+            for (int rule = 0; rule < s_.precedences.size(); ++rule)
+                while (gains(rule, step) || gains(rule, -step)) {
+                }
     }
 
     bool drop_tour(const std::vector<double>& absences) {

@@ -20,7 +20,8 @@ struct Precedence {
 struct Setting {
     // `penalties` is infinite for a mandatory item. `sizes` only orders the insertions.
     Setting(const std::vector<const Graph*>& graphs, std::vector<Counts> by_fleet, Counts in_all,
-            std::vector<double> penalties, std::vector<double> sizes, std::vector<Precedence> precedences);
+            std::vector<double> penalties, std::vector<double> sizes, std::vector<Precedence> precedences,
+            double span_rate);
     Setting(const Setting&) = delete;
 
     int items() const { return static_cast<int>(penalties.size()); }
@@ -31,6 +32,7 @@ struct Setting {
     Counts in_all;
     std::vector<double> penalties, sizes;
     std::vector<Precedence> precedences;
+    double span_rate;                                // For each second of the global duration.
     std::vector<int> item_at;                        // By node, both ends of a pair included. Or -1.
     std::vector<std::vector<int>> first_events;      // By item, for each way to serve it.
     std::vector<std::vector<int>> rules_of;          // By item, its precedences.

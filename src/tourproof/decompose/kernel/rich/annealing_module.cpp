@@ -22,13 +22,14 @@ void bind_annealing(nb::module_& m) {
             "__init__",
             [](Setting* self, const std::vector<const Graph*>& graphs, std::vector<Counts> by_fleet,
                Counts in_all, std::vector<double> penalties, std::vector<double> sizes,
-               const std::vector<Rule>& rules) {
+               const std::vector<Rule>& rules, double span_rate) {
                 std::vector<Precedence> precedences;
                 for (const auto& [first, second, offset] : rules)
                     precedences.push_back({{first, second}, offset});
-                new (self) Setting(graphs, by_fleet, in_all, penalties, sizes, precedences);
+                new (self) Setting(graphs, by_fleet, in_all, penalties, sizes, precedences, span_rate);
             },
-            "graphs"_a, "by_fleet"_a, "in_all"_a, "penalties"_a, "sizes"_a, "precedences"_a, WithoutGil())
+            "graphs"_a, "by_fleet"_a, "in_all"_a, "penalties"_a, "sizes"_a, "precedences"_a, "span_rate"_a,
+            WithoutGil())
         .def(
             "run",
             [](const Setting& self, const Routes& start, const std::vector<double>& splits, const Stop& stop,

@@ -3,12 +3,11 @@
 namespace tourproof::rich {
 namespace {
 
-constexpr double kMeanRemoved = 10, kLongestString = 10, kBlinkRate = 0.01;
-constexpr double kTailRate = 0.1, kFleetRate = 0.05, kNewTourRate = 0.02, kSplitRate = 0.5, kSpareRate = 0.5,
-                 kSpareEnd = 0.1;
+constexpr double kMeanRemoved = 10, kLongestString = 10, kSpareRate = 0.5, kSpareEnd = 0.1, kBlinkRate = 0.01;
+constexpr double kTailRate = 0.1, kFleetRate = 0.15, kMergeRate = 0.6, kNewTourRate = 0.02, kSplitRate = 0.5;
 // The openings that get their exact cost at first, and if those leave the best one in doubt.
 constexpr int kShortLists[] = {4, 30};
-constexpr int kMostGuests = 15, kSplitDraws = 6;
+constexpr int kShortTour = 20, kMostGuests = 15, kSplitDraws = 6;
 
 }  // namespace
 
@@ -109,13 +108,11 @@ bool Moves::ruin_and_recreate() {
     const int absent_before = static_cast<int>(absent.size());
     if (!ruin(centre)) return false;
     if (cuts_.size() > 1 && chance_.happens(kTailRate) && !swap_tails()) return false;
-    if (s_.fleets.size() > 1 && !cuts_.empty() && chance_.happens(kFleetRate) &&
-        !change_fleet(cuts_[0].tour, chance_.below(s_.fleets.size())))
-        return false;
+    free_fleet_ = chance_.happens(kNewTourRate) ? chance_.below(s_.fleets.size()) : -1;
+    if (!cuts_.empty() && chance_.happens(kFleetRate) && !regroup()) return false;
     guests_.assign(absent.begin() + absent_before, absent.end());
     if (absent_before) choose_guests(centre);
     if (!move_splits()) return false;
-    free_fleet_ = chance_.happens(kNewTourRate) ? chance_.below(s_.fleets.size()) : -1;
     recreate();
     if (s_.fleets.size() > 1) take_cheaper_fleets();
     return true;
@@ -135,7 +132,7 @@ bool Moves::ruin(int centre) {
         const int at = plan_.position(node);
         if (at < 0 || remove_string(index, at, longest)) continue;
         // What is left may lack an arc, or a type that it requires.
-        if (plan_.tours()[index].visits() > 2 * kLongestString || !plan_.empty(index)) return false;
+        if (plan_.tours()[index].visits() > kShortTour || !plan_.empty(index)) return false;
         cuts_.back().at = 1;
     }
     return true;
@@ -197,6 +194,17 @@ bool Moves::swap_tails() {
     return !at_other || plan_.swap_tails(one, at_one, other, at_other);
 }
 
+// One tour changes its fleet. A larger vehicle pays only if another tour goes, and a smaller one needs
+// a fresh start, so short tours are emptied as well.
+bool Moves::regroup() {
+    const int index = cuts_[0].tour, other = cuts_.back().tour, fleet = chance_.below(s_.fleets.size());
+    const auto is_short = [&](int tour) { return plan_.tours()[tour].visits() <= kShortTour; };
+    if (other != index && is_short(other) && chance_.happens(kMergeRate) && !plan_.empty(other)) return false;
+    if (change_fleet(index, fleet)) return true;
+    free_fleet_ = fleet;
+    return is_short(index) && plan_.empty(index) && plan_.score().cost < kInfinity;
+}
+
 // If the fleet has no vehicle to spare, one of its tours takes the vehicle that is set free.
 bool Moves::change_fleet(int index, int fleet) {
     const std::vector<Tour>& tours = plan_.tours();
@@ -252,10 +260,14 @@ void Moves::recreate(const Stop* stop) {
                                       [&](auto entry) { return s_.penalties[entry.second] == kInfinity; });
     // An optional item may pay only in company, so some of the time it goes in whatever it costs.
     const double eagerness = std::max(0.0, 2.2 * chance_.uniform() - 1.1);
-    for (int pass = 0; pass <= s_.has_needs; ++pass)
-        for (auto [_, item] : queue_)
-            if (plan_.tour_of(item) < 0 && !(stop && stop->is_due()))
-                insert(item, chance_.happens(eagerness) ? kInfinity : s_.penalties[item]);
+    for (int pass = 0; pass <= s_.has_needs; ++pass) {
+        for (auto [_, item] : queue_) {
+            if (plan_.tour_of(item) >= 0 || (stop && stop->is_due())) continue;
+            insert(item, chance_.happens(eagerness) ? kInfinity : s_.penalties[item]);
+            // A whole plan's labels would pile up.
+            if (stop) plan_.keep();
+        }
+    }
 }
 
 // What a tour's next item is worth for mending a fault.
@@ -267,19 +279,29 @@ double Moves::bonus(int number) const {
     return is_lacking || fleet == free_fleet_ ? 2 * std::max(fault_price, s_.dearest_trip) : 0;
 }
 
+// The tours that have just changed come first, since a good opening makes short work of the others.
+void Moves::gather(int item) {
+    const auto scan = [&](int number) {
+        const Tour& tour = plan_.tour(number);
+        if (number < 0 ? plan_.routes() >= most_routes || !plan_.has_spare(tour.fleet) : !tour.visits())
+            return;
+        for (int event : s_.first_events[item])
+            openings_.scan(tour, number, s_.fleets[tour.fleet], event, bonus(number));
+    };
+    for (int index : plan_.touched()) scan(index);
+    for (int index = 0; index < plan_.tours().size(); ++index)
+        if (!plan_.is_touched(index)) scan(index);
+    for (int fleet = 0; fleet < s_.fleets.size(); ++fleet) scan(-1 - fleet);
+}
+
 // At the cheapest place, but for a few that it overlooks at random.
 bool Moves::insert(int item, double least) {
     const int first_tour = plan_.routes() < most_routes ? -static_cast<int>(s_.fleets.size()) : 0;
     std::optional<Opening> best;
     double above = -kInfinity;
     for (int most : kShortLists) {
-        openings_.begin(most, above, least);
-        for (int number = static_cast<int>(plan_.tours().size()) - 1; number >= first_tour; --number) {
-            const Tour& tour = plan_.tour(number);
-            if (number < 0 ? !plan_.has_spare(tour.fleet) : !tour.visits()) continue;
-            for (int event : s_.first_events[item])
-                openings_.scan(tour, number, s_.fleets[tour.fleet], event, bonus(number));
-        }
+        openings_.begin(most, above, least, plan_.workday());
+        gather(item);
         bool is_in_doubt = openings_.is_full();
         for (Opening opening : openings_.found()) {
             // An estimate has the precision of a float.
@@ -289,7 +311,7 @@ bool Moves::insert(int item, double least) {
             }
             if (chance_.happens(kBlinkRate)) continue;
             opening.cost = plan_.added_cost(opening);
-            if (const double cost = opening.cost - bonus(opening.tour); cost < least)
+            if (const double cost = opening.cost + opening.lengthening - bonus(opening.tour); cost < least)
                 std::tie(least, best) = std::pair{cost, opening};
         }
         if (!is_in_doubt) break;

@@ -26,7 +26,7 @@ class Moves {
           s_(setting),
           plan_(plan),
           chance_(chance),
-          openings_(plan.limits(), work) {}
+          openings_(plan.limits(), setting.span_rate, work) {}
 
     // Takes over what fits of the routes and the splits, and inserts the rest.
     void begin(const Routes& start, const std::vector<double>& splits, const Stop& stop);
@@ -48,10 +48,13 @@ class Moves {
     bool ruin(int centre);
     bool remove_string(int index, int at, double longest);
     bool swap_tails();
+    bool regroup();
     bool change_fleet(int index, int fleet);
     bool move_splits();
     void choose_guests(int centre);
+    // With a stop, it builds a first plan.
     void recreate(const Stop* stop = nullptr);
+    void gather(int item);
     bool insert(int item, double least);
     double bonus(int number) const;
     void take_cheaper_fleets();

@@ -11,12 +11,13 @@ constexpr int kMostNearest = 100;
 
 Setting::Setting(const std::vector<const Graph*>& graphs, std::vector<Counts> by_fleet, Counts in_all,
                  std::vector<double> penalties, std::vector<double> sizes,
-                 std::vector<Precedence> precedences)
+                 std::vector<Precedence> precedences, double span_rate)
     : by_fleet(std::move(by_fleet)),
       in_all(in_all),
       penalties(std::move(penalties)),
       sizes(std::move(sizes)),
       precedences(std::move(precedences)),
+      span_rate(span_rate),
       item_at(graphs.at(0)->rules().nodes(), -1),
       first_events(items()),
       rules_of(items()),

@@ -54,6 +54,7 @@ struct Tour {
 struct Opening {
     double cost;
     int tour, event, first, last;
+    double lengthening = 0;  // The part of its estimate that is for the global duration.
 };
 
 // One fleet's graph, as the tours of all runs share it.
@@ -82,6 +83,16 @@ struct TourFleet {
 
   private:
     std::vector<Leg> into_;
+};
+
+// The global duration is at least `least`, and covers the time from `first_start` to `last_end`.
+struct Workday {
+    double first_start = kInfinity, last_end = -kInfinity, least = 0;
+
+    Workday with(double start, double end, double duration) const {
+        return {std::min(first_start, start), std::max(last_end, end), std::max(least, duration)};
+    }
+    double length() const { return std::max(least, last_end - first_start); }
 };
 
 // By node, on top of every fleet's own windows.

@@ -100,18 +100,28 @@ class Openings::Scan {
           number_(number),
           event_(event),
           partner_(rules_.events[event].partner),
-          bonus_(bonus) {}
+          bonus_(bonus),
+          hourly_(rules_.clock.hourly),
+          waiting_(tour.duration - tour.rest - tour.calls.back().driven) {}
 
     void run() {
         const Guest guest = guest_of(event_);
         int first = 1, last = tour_.size() - 1;
         if (!narrow_by_amounts(first, last)) return;
-        while (first <= last && calls_[first].latest < guest.window.opens) ++first;
-        for (int at = first; at <= last && calls_[at - 1].earliest <= guest.window.closes; ++at) {
-            const Call& before = calls_[at - 1];
-            o_.work_ += kArcWork;
-            const double price = guest.into[before.node].price - calls_[at].price - bonus_;
-            if (price + (partner_ < 0 ? guest.prices[calls_[at].node] : 0) >= o_.below_) continue;
+        const auto is_too_early = [&](const Call& call) { return call.latest < guest.window.opens; };
+        first = static_cast<int>(
+            std::partition_point(calls_ + first, calls_ + std::max(first, last + 1), is_too_early) - calls_);
+        const double service = partner_ < 0 ? 0 : rules_.clock.service[rules_.events[partner_].node];
+        int at = first;
+        for (; at <= last && calls_[at - 1].earliest <= guest.window.closes; ++at) {
+            const Call &before = calls_[at - 1], &next = calls_[at];
+            const TourFleet::Leg into = guest.into[before.node];
+            const double price = into.price - next.price - bonus_, onward = guest.prices[next.node];
+            // A pickup that lacks the arc to the next call may have its delivery in between.
+            if (price + onward + time_cost(into.gap + guest.gaps[next.node] - next.gap + service) >=
+                    o_.below_ &&
+                (partner_ < 0 || onward < kInfinity || price == kInfinity))
+                continue;
             Trip trip{before.node, price, before.earliest, before.driven, before.leaves_by};
             if (!enter(trip, guest)) continue;
             if (partner_ < 0) {
@@ -120,6 +130,7 @@ class Openings::Scan {
                 carry(trip, guest, at);
             }
         }
+        o_.work_ += kArcWork * (at - first);
     }
 
   private:
@@ -142,6 +153,8 @@ class Openings::Scan {
             leaves_by = std::min(leaves_by, window.closes - driven);
         }
     };
+
+    double time_cost(double detour) const { return hourly_ * std::max(0.0, detour - waiting_); }
 
     Window window_of(int event) const {
         return within(fleet_.side().extent(event), o_.limits_[rules_.events[event].node]);
@@ -191,16 +204,18 @@ class Openings::Scan {
         for (int at = first; has_room_for_pair(at); ++at) {
             const Call& next = calls_[at];
             o_.work_ += 2 * kArcWork;
+            const double detour =
+                trip.driven + delivery.into[trip.node].gap + delivery.gaps[next.node] - next.driven;
             Trip ended = trip;
             ended.price += delivery.into[trip.node].price - (at > first ? next.price : 0);
-            if (ended.price + delivery.prices[next.node] < o_.below_ && enter(ended, delivery) &&
-                ended.driven <= due)
+            if (ended.price + delivery.prices[next.node] + time_cost(detour) < o_.below_ &&
+                enter(ended, delivery) && ended.driven <= due)
                 rejoin(ended, delivery, first, at, left_at);
             if (at + 1 == tour_.size()) return;
             trip.go(next.node, at > first ? next.gap : pickup.gaps[next.node], window_of(next.event));
             if (at == first) {
                 trip.price += pickup.prices[next.node];
-                if (trip.price >= o_.below_ || trip.driven - next.driven > next.ride_slack) return;
+                if (trip.price == kInfinity || trip.driven - next.driven > next.ride_slack) return;
             }
             if (trip.time > std::min(next.latest, delivery.window.closes) || trip.driven > due) return;
             left_at = trip.driven;
@@ -214,15 +229,20 @@ class Openings::Scan {
         if (trip.time + gap > next.latest || trip.driven + gap - left_at - next.gap > next.ride_slack) return;
         o_.work_ += kEstimateWork;
         const Clock& clock = rules_.clock;
-        const double duration = std::max(trip.driven + gap + remaining + tour_.rest,
-                                         std::max(trip.time + gap + remaining, next.ends_from) -
-                                             std::min(trip.leaves_by, next.latest - gap - trip.driven));
+        const double ends = std::max(trip.time + gap + remaining, next.ends_from);
+        const double leaves = std::min(trip.leaves_by, next.latest - gap - trip.driven);
+        const double duration = std::max(trip.driven + gap + remaining + tour_.rest, ends - leaves);
         if (duration > std::min(clock.longest, end.latest - calls_[0].earliest)) return;
         double cost = trip.price + guest.prices[next.node] + clock.hourly * (duration - tour_.duration);
         if (const Soft& soft = clock.softs[guest.node]; soft.early)
             cost += soft.early * std::max(0.0, soft.start - (next.latest - gap));
+        const double lengthening =
+            o_.span_rate_
+                ? o_.span_rate_ * (o_.workday_.with(leaves, ends, duration).length() - o_.workday_.length())
+                : 0;
+        cost += lengthening;
         if (o_.above_ < cost && cost < o_.below_ && keeps_sums_on_arcs(first, last))
-            o_.add({cost, number_, event_, first, last});
+            o_.add({cost, number_, event_, first, last, lengthening});
     }
 
     bool keeps_sums_on_arcs(int first, int last) const {
@@ -248,10 +268,11 @@ class Openings::Scan {
     const TourFleet& fleet_;
     const Rules& rules_;
     const int number_, event_, partner_;
-    const double bonus_;
+    const double bonus_, hourly_, waiting_;
 };
 
-void Openings::begin(int most, double above, double below) {
+void Openings::begin(int most, double above, double below, const Workday& workday) {
+    workday_ = workday;
     found_.clear();
     std::tie(most_, above_, below_) = std::tuple{most, above, below};
 }

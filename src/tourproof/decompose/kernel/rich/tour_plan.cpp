@@ -48,8 +48,18 @@ int TourPlan::position(int node) const {
     return call == calls.end() ? -1 : static_cast<int>(call - calls.begin());
 }
 
+Workday TourPlan::workday() const {
+    Workday workday;
+    if (s_.span_rate)
+        for (const Tour& tour : tours_)
+            if (tour.visits())
+                workday =
+                    workday.with(tour.calls.back().leaves_by, tour.calls.back().earliest, tour.duration);
+    return workday;
+}
+
 Score TourPlan::score() const {
-    Score score{std::max(0, s_.in_all.fewest - routes()), 0, 0};
+    Score score{std::max(0, s_.in_all.fewest - routes()), 0, s_.span_rate * workday().length()};
     for (int fleet = 0; fleet < blanks_.size(); ++fleet)
         score.broken += std::max(0, s_.by_fleet[fleet].fewest - used(fleet));
     for (const Tour& tour : tours_) {

@@ -23,6 +23,7 @@ class TourPlan {
 
     const std::vector<Tour>& tours() const { return tours_; }
     const std::vector<int>& touched() const { return touched_; }
+    bool is_touched(int index) const { return is_touched_[index]; }
     const std::vector<int>& absent() const { return now_.absent; }
     const std::vector<double>& splits() const { return now_.splits; }
     const Limits& limits() const { return limits_; }
@@ -31,7 +32,8 @@ class TourPlan {
     int used(int fleet) const { return now_.used[fleet]; }
     int routes() const { return now_.routes; }
     bool has_spare(int fleet) const { return used(fleet) < s_.by_fleet[fleet].most; }
-    Score score() const;
+    Workday workday() const;
+    Score score() const;  // With a lower bound on the cost of the global duration.
 
     // For an opening, the number -1 - k stands for a new tour of the fleet k.
     const Tour& tour(int number) const { return number < 0 ? blanks_[-1 - number] : tours_[number]; }
