@@ -7,7 +7,7 @@ import pytest
 import tourproof
 from tests.support.days import scattered
 from tests.support.tiny_plans import dropped_at, problem_of, van
-from tourproof.bounds import RUNGS, climb
+from tourproof.bounds import RUNGS, arcs, climb
 from tourproof.bounds.program import Program
 from tourproof.formulations.preprocess import build_network
 from tourproof.formulations.search import Search, Settings
@@ -29,6 +29,17 @@ def test_the_rungs_that_apply_are_recorded_and_the_best_is_proved():
     assert names(search) == ["entries", "shifts", "arcs"]
     bounds = [record["bound"] for record in search.statistics["ladder"]]
     assert 0 < bounds[0] < bounds[-1] == search.bound_for(0)
+
+
+@pytest.mark.parametrize(("elsewhere", "tried"), [(0, ["arcs", "loads"]), (100, ["arcs"])])
+def test_on_a_large_request_flows_are_left_out_once_the_arcs_trail(elsewhere, tried, monkeypatch):
+    monkeypatch.setattr(arcs, "_LARGE", 0)
+    vehicle = van(cost_per_kilometer=1, load_limits={"kg": LoadLimit(maximum=2)})
+    problem = problem_of([dropped_at(place, demands={"kg": 1}) for place in (1, 2, 3)], [vehicle] * 2)
+    search = Search(problem, Settings())
+    search.prove_bound(elsewhere)
+    climb(build_network(problem), search, rungs=RUNGS[2:])
+    assert names(search) == tried
 
 
 def test_without_time_only_the_quick_rung_runs():

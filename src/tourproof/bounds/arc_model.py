@@ -45,7 +45,7 @@ class ArcModel:
         if not program.solve(effort):
             return False
 
-        self.value = float(program.costs @ program.values)
+        self.value = effort.arc_value = float(program.costs @ program.values)
         scale = self.value / len(self._sides)
         tolls = np.zeros((network.end + 1, network.end + 1))
         for cut, dual in zip(cuts, program.duals[cut_rows], strict=True):

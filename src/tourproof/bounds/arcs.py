@@ -17,6 +17,8 @@ _STALLED = 1e-3
 """A rung ends once a round moves the optimum by less than this share, and the bound is as near to it."""
 _ROUNDS_OF_GAIN = 5
 """Or once this many rounds like the latest would not reach the best bound from elsewhere."""
+_LARGE, _BEHIND = 500, 0.97
+"""On more nodes than this flows are slow, and are not tried once the arcs trail the best bound so far."""
 
 
 def prove_plain(network: Network, effort: Effort) -> None:
@@ -24,14 +26,19 @@ def prove_plain(network: Network, effort: Effort) -> None:
 
 
 def prove_with_loads(network: Network, effort: Effort) -> None:
-    fleets = _fleets(network)
+    fleets = _fleets(network) if _is_worth_flows(network, effort) else []
     if any(fleet.loads for fleet in fleets):
         _converge(network, effort, fleets, _tightest_loads)
 
 
 def prove_with_times(network: Network, effort: Effort) -> None:
-    if network.is_timed:
+    if _is_worth_flows(network, effort) and network.is_timed:
         _converge(network, effort, _fleets(network), lambda fleet: [clock(fleet), *_tightest_loads(fleet)])
+
+
+def _is_worth_flows(network: Network, effort: Effort) -> bool:
+    value = effort.arc_value
+    return len(network.nodes) <= _LARGE or value is None or value >= _BEHIND * effort.best_bound
 
 
 def _fleets(network: Network) -> list[Fleet]:

@@ -13,6 +13,8 @@ class Effort:
         """By the number of skips up to which it holds."""
         self.cuts: list[Cut] = []
         """Those that bind in the latest relaxation with arcs."""
+        self.arc_value: float | None = None
+        """The optimum of that relaxation."""
         self._of_rung: dict[int, float] = {}
         self._deadline = 0.0
 
