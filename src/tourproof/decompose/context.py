@@ -13,8 +13,9 @@ from tourproof.decompose.rich_graphs import RichFleet, rich_fleet
 from tourproof.decompose.skeleton import Skeleton
 from tourproof.decompose.switches import Switches
 from tourproof.decompose.timetable import Timetable
-from tourproof.decompose.twins import needless_arcs
+from tourproof.decompose.twins import find_twins, needless_arcs
 from tourproof.formulations.search import Search, Stopped
+from tourproof.model import Plan
 
 log = logging.getLogger("tourproof.decompose")
 
@@ -30,7 +31,9 @@ class Context:
         self.threads = search.settings.threads
         self.is_helper_busy = False
         """Whether one of the threads is looking for plans."""
-        self.needless_arcs = needless_arcs(skeleton) & switches.twins
+        twins = find_twins(skeleton) if switches.twins else []
+        self.first_twin = {node: own[0] for own in twins for node in own}
+        self.needless_arcs = needless_arcs(skeleton, twins)
         self.resources: list[plain_graphs.FleetResources] = []
         self.rich_fleets: list[RichFleet] = []
         """One of the two lists is empty. Only rich fleets need a timetable."""
@@ -41,6 +44,8 @@ class Context:
             self._compile_rich()
         self.item_of: list[int] = skeleton.item_of.tolist()
         self.stop = Stop(search.remaining)
+        self.known_plan: Plan | None = None
+        """The last whose routes the master was given."""
         self.work: Counter[str] = Counter()
         """By the part that did it."""
         self.last_work: dict[object, int] = {}

@@ -44,7 +44,7 @@ class Generation:
         """
         master, objective = self._master, self._master.objective
         if not self.steps:
-            self._try_heuristics(Stage.QUICK, Stage.THOROUGH)
+            self._try_heuristics(Stage.QUICK, Stage.THOROUGH, Stage.DEEP)
         while True:
             added, duals, priced = self._step(Stage.EXACT, most_work)
             if -math.inf in priced.bounds:
@@ -65,7 +65,7 @@ class Generation:
             # Its labels may be many, and the next step makes its own.
             del priced
             if added >= _MANY_ROUTES:
-                self._try_heuristics(Stage.THOROUGH)
+                self._try_heuristics(Stage.THOROUGH, Stage.DEEP)
 
     def _routes_part(self, bounds: list[float]) -> float:
         skeleton = self._master.context.skeleton
@@ -78,7 +78,8 @@ class Generation:
                 self._exhaust(stage)
 
     def _exhaust(self, stage: Stage, most_steps: int = NO_LIMIT) -> None:
-        while self.steps < most_steps and (self._step(stage)[0] >= _FEW_ROUTES or self._widen()):
+        enough = _FEW_ROUTES // 4 if stage is Stage.DEEP else _FEW_ROUTES
+        while self.steps < most_steps and (self._step(stage)[0] >= enough or self._widen()):
             pass
         self._smoothing.forget_best()
 
@@ -117,5 +118,6 @@ class Generation:
         if len(wanted) and context.switches.clean_up and len(master.routes) > 2 * keep:
             master.keep_cheapest(keep, duals)
         if added := master.add_routes(wanted):
+            master.add_routes(self._space.fresh_routes())
             self.solution = master.solve()
         return added, duals, priced

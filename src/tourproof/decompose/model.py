@@ -10,7 +10,7 @@ from tourproof.bounds import climb
 from tourproof.decompose.context import SECOND, Context
 from tourproof.decompose.improver import Improver
 from tourproof.decompose.objective import FewestSkips, LeastCost, Objective
-from tourproof.decompose.plans import routes_in
+from tourproof.decompose.plans import in_order, routes_in
 from tourproof.decompose.primal import Primal
 from tourproof.decompose.skeleton import Skeleton
 from tourproof.decompose.switches import Switches
@@ -92,7 +92,9 @@ def _grow_trees(context: Context, improver: Improver) -> None:
     def plant(objective: Objective) -> Tree:
         routes = routes_in(context, search.plan)
         routes.extend(improver.met)
-        return Tree(context, objective, root_of(context, objective, routes), primal.on_round)
+        return Tree(
+            context, objective, root_of(context, objective, in_order(context, routes)), primal.on_round
+        )
 
     skips: Tree | None = None
     costs: Tree | None = None

@@ -20,6 +20,8 @@ from tourproof.formulations.network import Floats
 AnyGraph = TypeVar("AnyGraph", Graph, RichGraph)
 # These keep the labels of pricing, in each direction, and of enumeration within about a gigabyte.
 _MOST_LABELS, _MOST_LISTED_LABELS = 3_000_000, 8_000_000
+# After a heuristic this dear, exact pricing is likely to be so dear that a deeper heuristic pays.
+_DEAR_HEURISTIC = 0.03 * SECOND
 
 
 class Limits(NamedTuple):
@@ -74,6 +76,10 @@ class Paths(ABC, Generic[AnyGraph]):
     def pays(self, stage: Stage) -> bool:
         """Whether a step with this heuristic takes less than half the work of an exact one."""
         work = self.context.last_work
+        if stage not in self.limits or (
+            stage is Stage.DEEP and work.get(Stage.THOROUGH, 0) < _DEAR_HEURISTIC
+        ):
+            return False
         return 2 * (work.get(stage, 0) + work["master"]) < work.get(Stage.EXACT, math.inf) + work["master"]
 
     def price(self, rows: Rows, duals: Floats, stage: Stage, most_work: int = NO_LIMIT) -> Priced:
@@ -111,6 +117,10 @@ class Paths(ABC, Generic[AnyGraph]):
         if work > 0.04 * SECOND:
             return self.context.threads
         return self.context.spare_threads if work > 0.001 * SECOND else 1
+
+    def fresh_routes(self) -> Routes:
+        """Those of a better plan than the master has heard of, if they are worth a look."""
+        return Routes()
 
     def without(self, flow: Flow) -> Self:
         arcs = np.zeros((len(self.context.item_of),) * 2, dtype=np.bool_)

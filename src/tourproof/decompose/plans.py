@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from tourproof.decompose._kernel import Routes
 from tourproof.decompose.context import Context
@@ -34,6 +34,17 @@ def routes_in(context: Context, plan: Plan | None) -> Routes:
     routes = [route for route in (plan.routes if plan else ()) if route.stops]
     fleets = [network.classes.index(network.class_of(route.vehicle)) for route in routes]
     return as_routes(context, [(k, path_of(network, r)[1:-1]) for k, r in zip(fleets, routes, strict=True)])
+
+
+def in_order(context: Context, routes: Routes) -> Routes:
+    """With twins that follow each other in the order that pricing has them, which changes no cost."""
+    ordered = Routes()
+    for index, (fleet, cost) in enumerate(
+        zip(routes.fleets().tolist(), routes.costs().tolist(), strict=True)
+    ):
+        runs = groupby(routes.path(index), key=lambda node: context.first_twin.get(node, node))
+        ordered.add(fleet, [node for _, run in runs for node in sorted(run)], cost)
+    return ordered
 
 
 def plan_for(context: Context, tours: Sequence[Tour]) -> Plan | None:

@@ -75,6 +75,9 @@ class Pool:
         self._context.work["pricing"] += 2000 * len(affected)
         return Pool(self._context, self._routes.at_costs(costs).take(np.flatnonzero(costs < np.inf)), graphs)
 
+    def fresh_routes(self) -> Routes:
+        return Routes()
+
     def minding_duration(self) -> "Pool":
         return self
 

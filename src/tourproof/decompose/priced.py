@@ -16,7 +16,8 @@ Labelling = Pricing | RichPricing
 class Stage(IntEnum):
     QUICK = 0
     THOROUGH = 1
-    EXACT = 2
+    DEEP = 2
+    EXACT = 3
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ from tourproof.decompose.context import Context
 from tourproof.decompose.meters import NEIGHBOURS
 from tourproof.decompose.objective import Objective
 from tourproof.decompose.paths import Limits, Paths
+from tourproof.decompose.plans import in_order, routes_in
 from tourproof.decompose.pool import Pool
 from tourproof.decompose.priced import Labelling, Stage
 from tourproof.decompose.rich_graphs import round_trips, true_costs
@@ -25,6 +26,7 @@ _MUCH = 1.5
 _LIMITS = {
     Stage.QUICK: Limits(10, 3, 25, 50),
     Stage.THOROUGH: Limits(25, 25, 30, 80),
+    Stage.DEEP: Limits(30, 250, 40, 150),
     Stage.EXACT: Limits(0, 0, 50, 150),
 }
 
@@ -89,6 +91,15 @@ class RichPaths(Paths[RichGraph]):
 
     def costs_of(self, routes: Routes) -> Floats:
         return true_costs(self.graphs, routes)
+
+    def fresh_routes(self) -> Routes:
+        context, plan = self.context, self.context.search.plan
+        if plan is context.known_plan:
+            return Routes()
+        context.known_plan = plan
+        routes = in_order(context, routes_in(context, plan))
+        costs = self.costs_of(routes)
+        return routes.at_costs(costs).take(np.flatnonzero(costs < np.inf))
 
     def amended(self, amend: Callable[[int, RichGraph], RichGraph], nodes: list[int]) -> Self:
         return replace(self, graphs=tuple(amend(k, graph) for k, graph in enumerate(self.graphs)))

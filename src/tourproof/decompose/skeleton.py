@@ -106,12 +106,14 @@ class Skeleton:
     def has_costs_on_arcs_only(self) -> bool:
         for fleet in self.fleets:
             timing = fleet.timing
-            if timing.hourly or timing.soft_windows or timing.overtime or fleet.relaxes_sequences:
+            if timing.hourly or timing.soft_windows or timing.overtime:
                 return False
             if any(
                 each.surcharge or (isinstance(each, Hold) and each.rates is not None)
                 for each in fleet.resources
             ):
+                return False
+            if fleet.relaxes_sequences or fleet.relaxes_times:
                 return False
         return not (self.span_rate or self.has_plug_ins)
 

@@ -12,7 +12,7 @@ from tourproof.formulations.network import Mask
 from tourproof.model import UnloadingPolicy
 
 
-def needless_arcs(skeleton: Skeleton) -> Mask:
+def needless_arcs(skeleton: Skeleton, groups: list[list[int]]) -> Mask:
     """Some best plan uses none of these.
 
     Twins can swap places when they follow each other, at the same times and cost, so they may as well come
@@ -21,7 +21,7 @@ def needless_arcs(skeleton: Skeleton) -> Mask:
     """
     size = skeleton.network.end + 1
     needless = np.zeros((size, size), dtype=np.bool_)
-    for twins in _twins(skeleton):
+    for twins in groups:
         needless[np.ix_(twins, twins)] = np.tri(len(twins), k=-1, dtype=np.bool_)
         if _can_merge(skeleton, twins):
             for one, other in pairwise(twins):
@@ -30,7 +30,8 @@ def needless_arcs(skeleton: Skeleton) -> Mask:
     return needless
 
 
-def _twins(skeleton: Skeleton) -> list[list[int]]:
+def find_twins(skeleton: Skeleton) -> list[list[int]]:
+    """The groups of visits that no rule tells apart while they follow each other."""
     network, problem = skeleton.network, skeleton.problem
     if skeleton.has_plug_ins or problem.injected:
         return []

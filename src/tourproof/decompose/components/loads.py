@@ -100,7 +100,10 @@ def _rates(fleet: Fleet, limit: LoadLimit, highest: int) -> Floats | None:
 def _pack(skeleton: Skeleton, amounts: Ints, limits: list[float]) -> None:
     if 0 < max(limits) < min(int(amounts.sum()), _LARGEST_PACKING):
         sizes = np.full(len(skeleton.items) + 1, int(max(limits)))
-        np.minimum.at(sizes, skeleton.owner_of[[event.node for event in skeleton.events]], amounts)
+        nodes, partners = np.array(skeleton.events).T
+        np.minimum.at(
+            sizes, skeleton.owner_of[nodes], amounts + np.where(partners >= 0, amounts[partners], 0)
+        )
         skeleton.packings.append(Packing(sizes[:-1], int(max(limits))))
 
 

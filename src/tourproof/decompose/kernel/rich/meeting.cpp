@@ -1,5 +1,8 @@
 #include "meeting.hpp"
 
+#include <condition_variable>
+#include <mutex>
+
 namespace tourproof::rich {
 namespace {
 
@@ -15,18 +18,35 @@ Meeting::Meeting(const Graph& graph, std::shared_ptr<std::array<Places, 2>> plac
       stop_(stop),
       work_(30 * graph.arcs.size()) {}
 
+// The sweep with the smaller next range goes on, which finds a narrow place to meet. On two threads, the
+// other goes on as well unless its range is much the larger.
 bool Meeting::meet() {
-    std::atomic<int> ranges = priced.ranges;
-    std::atomic<bool> is_whole = true;
     // Otherwise a join could put a route below the cost that the master has for it.
-    const bool is_bidirectional = effort_.bidirectional && priced.steps[kForward].is_symmetric();
-    const bool in_parallel = is_bidirectional && effort_.threads > 1;
-    on_threads(in_parallel ? 2 : 1, [&](int thread) {
-        while (is_whole && ranges-- > 0) {
-            const bool goes_back = in_parallel
-                                       ? thread == 1
-                                       : is_bidirectional && sweeps[kForward].work > sweeps[kBackward].work;
-            if (!sweeps[goes_back ? kBackward : kForward].advance()) is_whole = false;
+    if (!effort_.bidirectional || !priced.steps[kForward].is_symmetric())
+        return sweeps[kForward].finish(nullptr, kInfinity);
+    const int threads = std::min(2, effort_.threads);
+    int ranges = priced.ranges;
+    bool is_whole = true;
+    std::int64_t sizes[2] = {sweeps[kForward].next_size(), sweeps[kBackward].next_size()};
+    std::mutex mutex;
+    std::condition_variable changed;
+    on_threads(threads, [&](int thread) {
+        std::unique_lock lock(mutex);
+        while (true) {
+            const int side = threads == 2 ? thread : sizes[kBackward] < sizes[kForward];
+            changed.wait(lock, [&] { return !is_whole || !ranges || sizes[side] <= 2 * sizes[1 - side]; });
+            if (!is_whole || !ranges) return;
+            --ranges;
+            lock.unlock();
+            bool has_advanced = false;
+            // Also if it throws, since the other thread may be waiting.
+            const std::shared_ptr<void> tell(nullptr, [&](void*) {
+                lock.lock();
+                is_whole &= has_advanced;
+                sizes[side] = sweeps[side].next_size();
+                changed.notify_all();
+            });
+            has_advanced = sweeps[side].advance();
         }
     });
     return is_whole;

@@ -124,6 +124,7 @@ Passage PricedGraph::passage(Direction direction, Place from, const Link& link) 
     if (watched_ >= 0) {
         const Tally& tally = rules.tallies[watched_];
         passage.step = tally.by_event[direction == kForward ? to.event : from.event];
+        passage.pending = by.side.pending(*passage.after, watched_);
         if (tally.by_arc) passage.step += by.side.along(tally.by_arc, from.event, to.event);
     }
     if (!by.side.closes_pair(to.event)) passage.barred = graph.neighbours->bit(after.item, before.node);

@@ -14,8 +14,8 @@ struct Passage {
     const Cargo *before, *after;
     int tail, head;  // The nodes, in the direction of the sweep.
     Move move;
-    double price;  // Reduced.
-    double step;   // Of the watched tally.
+    double price;          // Reduced.
+    double step, pending;  // Of the watched tally: on this arc, and yet to come for the pairs aboard.
     Memory barred, gained;
     const Word* remembered;
 };
@@ -55,7 +55,7 @@ class PricedGraph {
     // A quick test that most misfits fail.
     bool may_take(const Passage& passage, const Entry& entry) const {
         return entry.time + passage.move.gap <= passage.move.closes && !(entry.memory & passage.barred) &&
-               entry.amount + passage.step <= most_amount_;
+               entry.amount + passage.step + passage.pending <= most_amount_;
     }
 
     // No label that has taken the passage has a lower `least`.

@@ -9,7 +9,7 @@ namespace tourproof::rich {
 namespace {
 
 // Beyond this, the places found so far are forgotten. Most belong to arcs that have gone since.
-constexpr int kMostPlacesKept = 3'000'000;
+constexpr int kMostPlacesKept = 5'000'000;
 // Of the time in which visits are open: a start with less play than this leaves labels few as they are.
 constexpr double kFreeStart = 0.25;
 

@@ -63,6 +63,14 @@ bool Side::handle(int event, Cargo& cargo) const {
         cargo.carried[hold] += (is_loaded ? 1 : -1) * rules.holds[hold].carried[pair];
         if (cargo.carried[hold] > rules.holds[hold].capacity) return false;
     }
+    for (int number = 0; number < rules.tallies.size(); ++number) {
+        const Tally& tally = rules.tallies[number];
+        if (tally.most < 0) continue;
+        // Added up afresh, since taking fractions off again would leave their rounding.
+        double& sum = cargo.carried[rules.holds.size() + number] = 0;
+        for (int other : pairs) sum += tally.by_event[closer(other)];
+        if (sum > tally.most) return false;
+    }
     if (!rules.marks.set_aboard.empty()) {
         cargo.set_marks = cargo.cleared_marks = 0;
         for (int other : pairs) {

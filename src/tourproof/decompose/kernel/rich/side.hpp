@@ -13,7 +13,7 @@ namespace tourproof::rich {
 struct Cargo {
     std::u16string pairs;         // In the order of loading if that matters, and else sorted.
     std::u16string timed;         // Those with a ride limit, sorted.
-    std::vector<double> carried;  // In each hold.
+    std::vector<double> carried;  // In each hold, and then what their other halves will add to each tally.
     Word set_marks = 0, cleared_marks = 0;
 };
 
@@ -68,7 +68,10 @@ class Side {
         return move;
     }
 
-    Cargo empty_cargo() const { return {{}, {}, std::vector<double>(rules.holds.size())}; }
+    Cargo empty_cargo() const {
+        return {{}, {}, std::vector<double>(rules.holds.size() + rules.tallies.size())};
+    }
+    double pending(const Cargo& cargo, int tally) const { return cargo.carried[rules.holds.size() + tally]; }
     // Loads or unloads the event's pair. False if that is not allowed.
     bool handle(int event, Cargo& cargo) const;
     // When the event can start, if this is aboard afterwards and all of it is to arrive in time.

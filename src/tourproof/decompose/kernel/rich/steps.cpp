@@ -145,6 +145,9 @@ bool Steps::visit(Label& label, const Cargo& before, const Cargo& cargo, int tak
         if (felt & own.barred) return false;
         label.marks = (label.marks & ~own.clears) | own.sets | (felt & own.needs) << 1;
     }
+    if (!cargo.pairs.empty())
+        for (auto [tally, slot] : tallies_)
+            if (tally.most >= 0 && label.slots()[slot] + side.pending(cargo, slot) > tally.most) return false;
     for (auto [hold, number, slot] : holds_) {
         double* own = label.slots() + slot;
         const double was_aboard = hold.stays[opposite(side.direction)][event];

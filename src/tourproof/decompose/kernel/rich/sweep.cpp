@@ -34,6 +34,12 @@ bool Sweep::finish(const Shelves* opposite_shelves, double limit) {
     return !gave_up_;
 }
 
+std::int64_t Sweep::next_size() const {
+    std::int64_t size = 0;
+    for (const Ticket& ticket : tickets_[range_]) size += ticket.last - ticket.first;
+    return size;
+}
+
 bool Sweep::advance() {
     const int events = static_cast<int>(priced_.graph.rules().events.size());
     kept_at_.assign(events, 0);
