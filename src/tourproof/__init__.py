@@ -11,6 +11,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from tourproof.analysis.explain import Explanation, explain
     from tourproof.analysis.study import compare
     from tourproof.api.bound import BoundResult, bound
     from tourproof.api.build import BuiltModel, build, export
@@ -41,6 +42,7 @@ __all__ = [
     "Charge",
     "CheckResult",
     "Component",
+    "Explanation",
     "Family",
     "InputError",
     "Problem",
@@ -56,6 +58,7 @@ __all__ = [
     "check",
     "compare",
     "convert",
+    "explain",
     "export",
     "list_formulations",
     "read",
@@ -69,6 +72,7 @@ _HOMES = {
     "BuiltModel": "api.build",
     "CheckResult": "api.check",
     "Component": "formulations.contract",
+    "Explanation": "analysis.explain",
     "Family": "formulations.families",
     "Progress": "formulations.search",
     "Result": "api.result",
@@ -78,6 +82,7 @@ _HOMES = {
     "check": "api.check",
     "compare": "analysis.study",
     "convert": "api.convert",
+    "explain": "analysis.explain",
     "export": "api.build",
     "list_formulations": "api.catalogue",
     "read": "formats",

@@ -1,13 +1,13 @@
 """`tourproof.check`."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Unpack
 
 from tourproof.api.result import Result
-from tourproof.formats import Source, parse_plan, read, read_pair
-from tourproof.formats.documents import load_document
+from tourproof.formats import Source, read, read_pair
 from tourproof.formats.options import Reading
+from tourproof.formats.solutions import read_plan
 from tourproof.formulations import registry
 from tourproof.model import Fault, InputError, Plan, Problem, Violation
 from tourproof.validate import check_plan
@@ -90,4 +90,5 @@ def _read(
     problem = request if isinstance(request, Problem) else read(request, **reading)
     if response is None or isinstance(response, Plan):
         return problem, response
-    return problem, parse_plan(load_document(response, reading.get("encoding")), problem)
+    plan, warnings = read_plan(response, problem, reading.get("encoding"))
+    return replace(problem, warnings=(*problem.warnings, *warnings)), plan

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 from tourproof.api.given_plan import GivenPlan, start_from
 from tourproof.api.result import Result
@@ -25,6 +26,7 @@ def solve(
     options: Mapping[str, Option] | None = None,
     solver: str | None = None,
     start: "GivenPlan | None" = None,
+    serve_all: bool = False,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """Find the best plan, and prove how good it is.
@@ -43,6 +45,7 @@ def solve(
         options: Values for the formulation's switches.
         solver: The Pyomo solver for a MIP formulation, in place of HiGHS.
         start: A plan to go on from: a response, a VRPLIB .sol file, a Result or a Plan.
+        serve_all: Take no plan that skips a mandatory shipment. If every plan does, it is `infeasible`.
         progress: Called about ten times a second, in the caller's thread.
 
     Raises:
@@ -52,7 +55,7 @@ def solve(
     began = time.monotonic()
     if not isinstance(problem, Problem):
         problem = read(problem)
-    settings = settings_for(problem, time_limit, gap, threads, seed, solver)
+    settings = replace(settings_for(problem, time_limit, gap, threads, seed, solver), serve_all=serve_all)
     run = Run(problem, Choice.parse(formulation, components, options), settings, began)
     if start is not None:
         start_from(run, start)

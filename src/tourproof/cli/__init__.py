@@ -13,6 +13,7 @@ from tourproof.cli.bound import bound
 from tourproof.cli.check import check
 from tourproof.cli.compare import compare
 from tourproof.cli.convert import convert
+from tourproof.cli.explain import explain
 from tourproof.cli.export import export
 from tourproof.cli.formulations import formulations
 from tourproof.cli.serve import serve
@@ -21,7 +22,7 @@ from tourproof.cli.verify import verify
 
 
 @click.group(
-    commands=[solve, check, bound, verify, compare, convert, export, formulations, batch, serve],
+    commands=[solve, check, bound, verify, explain, compare, convert, export, formulations, batch, serve],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(package_name="tourproof", message="tourproof %(version)s")

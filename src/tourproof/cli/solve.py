@@ -3,16 +3,25 @@
 import sys
 import time
 from contextlib import closing, redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from tourproof.cli import options as arg
-from tourproof.cli.output import NO_PLAN, print_json, print_warnings, printing_warnings, reporting_errors
+from tourproof.cli.output import (
+    NO_PLAN,
+    heading,
+    print_json,
+    print_warnings,
+    printing_warnings,
+    reporting_errors,
+)
 from tourproof.cli.progress import ProgressLine
 
 if TYPE_CHECKING:
+    from tourproof.api.result import Result
     from tourproof.formats.options import Reading
     from tourproof.model import Problem
 
@@ -46,6 +55,7 @@ if TYPE_CHECKING:
     help="Write a page with the plan and its proof, which works offline.",
 )
 @click.option("--start", type=arg.PATH, metavar="PLAN", help="Go on from this response or VRPLIB .sol file.")
+@click.option("--serve-all", is_flag=True, help="Take no plan that skips a mandatory shipment.")
 @arg.components
 @arg.switches
 @arg.solver
@@ -61,6 +71,7 @@ def solve(
     outs: tuple[Path, ...],
     report: Path | None,
     start: Path | None,
+    serve_all: bool,
     components: tuple[str, ...],
     switches: tuple[str, ...],
     solver: str | None,
@@ -86,7 +97,7 @@ def solve(
         problem = _read(source, reading, outs)
         for out in outs:
             check_exportable(problem, out)
-        settings = settings_for(problem, time_limit, gap, threads, seed, solver)
+        settings = replace(settings_for(problem, time_limit, gap, threads, seed, solver), serve_all=serve_all)
         run = Run(problem, Choice.parse(arg.spelled_out(formulation, components, switches)), settings, began)
         if start is not None:
             from tourproof.api.given_plan import start_from
@@ -112,8 +123,19 @@ def solve(
             print_json(result.summary())
         else:
             (print_summary if is_solved else print_answer)(result)
+            _point_onward(result, serve_all)
     if is_solved and result.plan is None:
         raise SystemExit(NO_PLAN)
+
+
+def _point_onward(result: "Result", serve_all: bool) -> None:
+    if result.status == "infeasible":
+        what = "serves every mandatory shipment" if serve_all else "exists, even with shipments skipped"
+        heading(f"No plan {what}. `tourproof explain` names the rules that conflict.")
+    elif result.status == "unknown" and serve_all:
+        heading("A plan that serves every mandatory shipment was neither found nor ruled out.")
+    elif result.skipped_mandatory:
+        heading("`tourproof explain` names the rules that keep a mandatory shipment out.")
 
 
 def _read(source: Path, reading: "Reading", outs: tuple[Path, ...]) -> "Problem":

@@ -1,0 +1,103 @@
+"""What a family costs: the optimum with it, less the optimum without it."""
+
+from collections.abc import Iterator
+from dataclasses import fields, replace
+from typing import Any, TypeVar
+
+from immutabledict import immutabledict
+
+from tourproof.analysis.explain.budget import Budget
+from tourproof.analysis.explain.explanation import FamilyCost
+from tourproof.analysis.explain.oracle import trimmed
+from tourproof.api.run import Run
+from tourproof.formulations import registry
+from tourproof.formulations.search import Search
+from tourproof.model import Problem, Shipment, Vehicle, Visit
+
+T = TypeVar("T", Problem, Shipment, Vehicle, Visit)
+
+# Without a family, these fields have their defaults. A pair's two visits are what it is, and no rule.
+_FIELDS: dict[str, dict[type[Any], str]] = {
+    "time_windows": {Visit: "windows", Vehicle: "start_windows end_windows"},
+    "loads": {Vehicle: "load_limits"},
+    "optional_shipments": {Shipment: "penalty", Visit: "cost"},
+    "detour_limits": {Shipment: "ride_time_limit absolute_detour_limit relative_detour_limit"},
+    "precedence": {Problem: "precedences"},
+    "type_incompatibility": {Problem: "incompatibilities"},
+    "type_requirements": {Problem: "requirements"},
+    "unloading_policy": {Vehicle: "unloading_policy"},
+    "breaks": {Vehicle: "breaks break_frequencies"},
+    "route_limits": {Vehicle: "route_duration_limit travel_duration_limit distance_limit"},
+    "transition_attributes": {Problem: "transition_attributes"},
+    "vehicle_costs": {
+        Vehicle: "fixed_cost cost_per_hour cost_per_traveled_hour cost_per_kilometer",
+        Shipment: "vehicle_costs",
+    },
+    "global_duration": {Problem: "global_duration_cost_per_hour"},
+    "fleet_rules": {
+        Problem: "max_active_vehicles min_active_vehicles",
+        Vehicle: "used_if_empty",
+        Shipment: "allowed_vehicles",
+    },
+    "injected_solutions": {Problem: "injected"},
+}
+# Penalties and alternatives give freedom, and a delay can lengthen the ride that a detour limit allows.
+_MAY_HELP = ("optional_shipments", "transition_attributes")
+
+
+def without(problem: Problem, family: str) -> Problem:
+    def reset(owner: T) -> T:
+        names = _FIELDS.get(family, {}).get(type(owner), "").split()
+        defaults: dict[str, Any] = {each.name: each.default for each in fields(owner) if each.name in names}
+        return replace(owner, **defaults)
+
+    held = {stop.shipment for route in problem.injected.routes for stop in route.stops}
+
+    def bare(index: int, shipment: Shipment) -> Shipment:
+        count = 1 if family == "optional_shipments" and index not in held else None
+        pickups, deliveries = (tuple(map(reset, shipment.visits(side)[:count])) for side in (True, False))
+        return replace(reset(shipment), pickups=pickups, deliveries=deliveries)
+
+    return replace(
+        reset(problem),
+        shipments=tuple(bare(index, each) for index, each in enumerate(problem.shipments)),
+        vehicles=tuple(map(reset, problem.vehicles)),
+        extras=immutabledict({name: data for name, data in problem.extras.items() if name != family}),
+    )
+
+
+def family_costs(base: Run, budget: Budget) -> Iterator[FamilyCost]:
+    problem, plan = replace(base.problem, first_routes=()), base.search.plan
+    variants = {each.name: without(problem, each.name) for each in registry.families_of(problem)}
+    variants = {family: variant for family, variant in variants.items() if variant != problem}
+    for done, (family, variant) in enumerate(variants.items()):
+        hints = [trimmed(variant, plan, set(range(len(problem.shipments))))] if plan else []
+        run = budget.prepare(variant, hints=hints)
+        with budget.share(1 / (len(variants) - done), f"the optimum without {family}"):
+            budget.solve(run)
+        result = run.result(budget.interrupted)
+        least, most = _difference(base.search, run.search, family)
+        yield FamilyCost(
+            family=family,
+            status=result.status,
+            cost=result.cost,
+            lower_bound=result.lower_bound,
+            skipped_mandatory=result.skipped_mandatory,
+            least=least,
+            most=most,
+        )
+
+
+def _difference(base: Search, variant: Search, family: str) -> tuple[float, float] | tuple[None, None]:
+    """Only once a run's skips are proved does its optimum lie between its bound and its cost."""
+    if not (base.skips_are_proved and variant.skips_are_proved):
+        return None, None
+    (low, high), (least, most) = _optimum(base), _optimum(variant)
+    is_relaxed = family not in _MAY_HELP and base.fewest_skips == variant.fewest_skips
+    return (max(0.0, low - most), max(0.0, high - least)) if is_relaxed else (low - most, high - least)
+
+
+def _optimum(search: Search) -> tuple[float, float]:
+    now = search.progress
+    assert now.cost is not None
+    return now.cost if search.is_optimal else now.lower_bound, now.cost
