@@ -8,7 +8,7 @@ from tourproof.formulations.preprocess import build_network
 from tourproof.formulations.search import Search, Settings
 from tourproof.heuristics.insertion import suggest_insertion_plan
 from tourproof.heuristics.timing import schedule
-from tourproof.model import Break, BreakRequest, Shipment, TimeWindow
+from tourproof.model import Break, BreakRequest, DurationLimit, Shipment, TimeWindow
 
 
 def first_plan(request):
@@ -41,3 +41,21 @@ def test_a_pickup_is_put_off_to_keep_a_ride_short(limit, pickup_time):
     shipment = Shipment(pickups=(at(1),), deliveries=(late,), ride_time_limit=limit)
     network = build_network(problem_of([shipment], [van(start_windows=(TimeWindow(0, 0),))]), reduce=False)
     assert schedule(network, 0, [0, 1]).stops[0].start_time == pickup_time
+
+
+def test_insertion_adds_to_the_routes_that_it_starts_from():
+    problem = problem_of([dropped_at(place) for place in (3, 1, 2, 4)], [van(cost_per_kilometer=1)] * 2)
+    network, search = build_network(problem), Search(problem, Settings())
+    suggest_insertion_plan(network, search, [schedule(network, 1, [0, 1, 2])])
+    (route,) = search.plan.routes
+    assert (route.vehicle, search.verdict.skipped) == (1, ())
+    assert [stop.shipment for stop in route.stops if stop.shipment < 3] == [0, 1, 2]
+
+
+def test_an_empty_vehicle_is_tried_however_many_cheaper_places_fail():
+    vehicle = van(fixed_cost=1000, route_duration_limit=DurationLimit(maximum=1300))
+    shipments = [Shipment(deliveries=(at(1, duration=100),))] * 45
+    problem = problem_of(shipments, [vehicle] * 5)
+    search = Search(problem, Settings())
+    suggest_insertion_plan(build_network(problem), search)
+    assert search.verdict.skipped == ()

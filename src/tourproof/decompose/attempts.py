@@ -19,16 +19,13 @@ Attempt = Callable[[], None]
 
 
 class Attempts(ABC):
-    share_without_lp = 0.0
-    """The least share of the other work that they get while column generation has not converged."""
-
     def __init__(self, context: Context) -> None:
         self._context = context
         self._items = len(context.skeleton.items)
         self._random = random.Random(context.search.settings.seed)
         self._turn = 0
-        self.confirmations = 0
-        """How often the best plan was found again."""
+        self.confirmations = 0.0
+        """How often the best plan was found again. An attempt that came to nothing may count in part."""
         self.met = Routes()
         """The routes of the good plans of the first runs."""
 

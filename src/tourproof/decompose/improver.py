@@ -44,10 +44,7 @@ class Improver:
         work, attempts = self._context.work, list[Attempt]()
         if self._context.is_helper_busy:
             return
-        share = _SHARE_BESIDE if self._helper else _SHARE_BETWEEN
-        if solution is None:
-            share = max(share, self._attempts.share_without_lp)
-        share /= 1 + self._attempts.confirmations / 4
+        share = (_SHARE_BESIDE if self._helper else _SHARE_BETWEEN) / (1 + self._attempts.confirmations / 4)
         for _ in range(8):
             if work["local search"] < share * (work.total() - work["local search"]):
                 attempts += self._attempts.following(solution)

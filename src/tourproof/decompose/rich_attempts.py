@@ -22,6 +22,8 @@ from tourproof.heuristics.insertion import suggest_insertion_plan
 _WORK_BEFORE_SOLVERS, _SCHEDULE_WORK = 3 * SECOND, SECOND // 10
 # A vehicle that costs more than this many short arcs is worth a phase of its own.
 _DEAR_VEHICLE = 200
+# How much a worse plan confirms the best one.
+_MISS = 0.1
 # Longer routes seldom fit together in new ways.
 _MOST_VISITS_TO_RECOMBINE = 30
 
@@ -36,8 +38,6 @@ class _Course:
 
 
 class RichAttempts(Attempts):
-    share_without_lp = 1.0
-
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         fleets, is_on = context.rich_fleets, context.switches.annealing and self._items
@@ -50,7 +50,7 @@ class RichAttempts(Attempts):
         self._cautious = None
         if is_on and any(fleet.relaxes_times for fleet in context.skeleton.fleets):
             self._cautious = RichAnnealing(graphs=self._cautious_graphs, **arguments)
-        self._iteration_work, self._pace = 20_000, float(SECOND)
+        self._iteration_work, self._pace = 40_000, float(SECOND)
         """As in the latest run: the work of an iteration, and of a second."""
         self._longest = 0
         """The most work of one run so far."""
@@ -65,7 +65,7 @@ class RichAttempts(Attempts):
             return []
         context, items = self._context, self._items
         iterations = effort * min(200 + 2 * items**2, 100 * items)
-        most_work = effort * SECOND * min(0.5, context.search.settings.time_limit / 4)
+        most_work = effort * SECOND * min(1.0, context.search.settings.time_limit / 4)
         kinds = [True] * bool(self._cautious) + [False] * min(2, context.threads)
         attempts = [
             self._anneal(None, _Course(iterations, 2.0, most_work, 0.3, is_cautious), is_first=True)
@@ -74,7 +74,7 @@ class RichAttempts(Attempts):
         return [self._insert, *attempts] if effort == 2 and self._failures > 0 else attempts
 
     def following(self, solution: Solution | None) -> list[Attempt]:
-        """Most are short, and start from the LP's solution. Without one, they grow ever longer."""
+        """Most are short, and start from the LP's solution. The others grow with the run."""
         if self._annealing is None:
             return []
         self._turn += 1
@@ -85,7 +85,7 @@ class RichAttempts(Attempts):
             course = _Course(30 * min(self._items, 300), heat, is_cautious=self._takes_care())
             return [self._anneal(self._rounded(solution), course)]
         iterations = 150 * self._items
-        most_work = max(SECOND, 1.5 * self._longest if solution is None else 0)
+        most_work = max(SECOND, self._context.work.total() / 20)
         if solution is None:
             iterations = max(iterations, int(most_work) // self._iteration_work)
         heat = self._random.choice((0.6, 1.2, 2.5))
@@ -165,6 +165,7 @@ class RichAttempts(Attempts):
         if not found.is_plan or (best and skips > best.skipped_mandatory):
             return
         if best and skips == best.skipped_mandatory and is_above(cost, best.cost):
+            self.confirmations += _MISS
             return
         tours, is_valid = tours_of(found.best), False
         for graphs in (self._graphs, self._cautious_graphs):

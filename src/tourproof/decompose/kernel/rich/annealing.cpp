@@ -7,7 +7,9 @@ namespace tourproof::rich {
 namespace {
 
 constexpr double kLastHeat = 0.04, kLongestSplitStep = 4096;
-constexpr int kIterationWork = 1500, kNearlyShed = 2;
+// A plan gives its routes if it is dearer than the best by a few arcs, and this share of all arcs.
+constexpr double kMetShare = 0.1;
+constexpr int kIterationWork = 2500, kNearlyShed = 2;
 
 class Walk {
   public:
@@ -144,10 +146,12 @@ class Walk {
     }
 
     void keep(Score found) {
-        if (found < best_) note_best(found);
+        const bool is_best = found < best_;
+        if (is_best) note_best(found);
         if (course_.most_met && found != now_ && found.faults() <= best_.faults() &&
-            found.cost < best_.cost + 3 * mean_arc_)
-            note_routes(found);
+            found.cost < best_.cost + (3 + kMetShare * s_.items()) * mean_arc_)
+            for (int index = 0; index < plan_.tours().size(); ++index)
+                if (is_best || plan_.is_touched(index)) note_route(plan_.tours()[index], found);
         now_ = found;
         plan_.keep();
     }
@@ -172,18 +176,16 @@ class Walk {
         mean_arc_ = travel > 0 ? travel / arcs : 0.1 * std::abs(found.cost) / s_.items();
     }
 
-    void note_routes(Score found) {
-        for (const Tour& tour : plan_.tours()) {
-            if (!tour.visits() || tour.is_short) continue;
-            const std::vector<Node> path = tour.path();
-            const auto [place, is_new] = places_.try_emplace(Routes::key_of(tour.fleet, path), met_.size());
-            if (is_new) {
-                met_.add(tour.fleet, path, tour.cost);
-                met_in_.push_back(found);
-            }
-            met_in_[place->second] = std::min(met_in_[place->second], found);
-            outcome_.work += 50 + 5 * tour.size();
+    void note_route(const Tour& tour, Score found) {
+        if (!tour.visits() || tour.is_short) return;
+        const std::vector<Node> path = tour.path();
+        const auto [place, is_new] = places_.try_emplace(Routes::key_of(tour.fleet, path), met_.size());
+        if (is_new) {
+            met_.add(tour.fleet, path, tour.cost);
+            met_in_.push_back(found);
         }
+        met_in_[place->second] = std::min(met_in_[place->second], found);
+        outcome_.work += 100 + 10 * tour.size();
     }
 
     const Setting& s_;

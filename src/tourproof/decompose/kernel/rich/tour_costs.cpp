@@ -3,7 +3,7 @@
 namespace tourproof::rich {
 namespace {
 
-constexpr int kStepWork = 70;
+constexpr int kStepWork = 150;
 
 }  // namespace
 

@@ -3,7 +3,7 @@
 namespace tourproof::rich {
 namespace {
 
-constexpr int kTourWork = 25, kArcWork = 4, kEstimateWork = 15;
+constexpr int kTourWork = 60, kArcWork = 10, kEstimateWork = 30;
 
 void survey_times(Tour& tour, const TourFleet& fleet, const Limits& limits) {
     const Side& side = fleet.side();

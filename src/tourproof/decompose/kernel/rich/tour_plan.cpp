@@ -5,7 +5,7 @@
 namespace tourproof::rich {
 namespace {
 
-constexpr int kTourWork = 60, kCallWork = 9;
+constexpr int kTourWork = 100, kCallWork = 15;
 constexpr Window kAlways{-kInfinity, kInfinity};
 
 }  // namespace

@@ -1,0 +1,144 @@
+"""The annealing of rich routes, without the trees that would make up for its faults."""
+
+import pytest
+
+import tourproof
+from tests.support.days import scattered
+from tests.support.exhaustive import optimum
+from tests.support.injections import random_injection
+from tests.support.random_problems import FEATURES, random_problem
+from tests.support.tiny_plans import at, dropped_at, problem_of, van
+from tourproof.api.run import Run, settings_for
+from tourproof.decompose._kernel import RichAnnealing, Routes, Stop
+from tourproof.decompose.attempts import annealing_arguments
+from tourproof.decompose.context import Context
+from tourproof.decompose.improver import Improver
+from tourproof.decompose.plans import as_routes, tours_of
+from tourproof.decompose.recombination import Stock
+from tourproof.decompose.splits import Splits
+from tourproof.formulations.recipes import Choice
+from tourproof.model import BreakFrequency, BreakRequest, LoadLimit, Precedence, Shipment, TimeWindow
+
+# Labels see all of these, whichever come together.
+SEEN = sorted(set(FEATURES) - {"break_frequency", "global_duration_cost", "load_costs", "soft_windows"})
+
+
+def context_of(problem, threads=1):
+    choice = Choice.parse("decompose:first_plan=off:plain_labels=off")
+    run = Run(problem, choice, settings_for(problem, 600, threads=threads))
+    model = run.build()
+    return Context(model._skeleton, model._switches, run.search)
+
+
+def annealed(context, iterations=300, seed=0, shedding=0.0, start=None):
+    splits = Splits(context)
+    annealing = RichAnnealing(
+        graphs=[fleet.graph for fleet in context.rich_fleets],
+        precedences=splits.ends,
+        span_rate=context.skeleton.span_rate,
+        **annealing_arguments(context.skeleton),
+    )
+    course = {"iterations": iterations, "most_work": 10**12, "heat": 1.0, "shedding": shedding}
+    return annealing.run(start or Routes(), splits.of(None), Stop(600), most_met=100, seed=seed, **course)
+
+
+def first_verdict(problem):
+    context = context_of(problem)
+    Improver(context).start()
+    return context.search.verdict
+
+
+def mixed_problem(seed, shipments, vehicles):
+    features = ["pickup_delivery", "pickup_only", *(SEEN[(7 * seed + 11 * k) % len(SEEN)] for k in range(5))]
+    return random_problem(seed, features, shipments, vehicles)
+
+
+def test_the_checker_agrees_with_the_annealing_on_its_plans():
+    checked = 0
+    for seed in range(60):
+        context = context_of(mixed_problem(seed, 9, 3))
+        skeleton = context.skeleton
+        if not skeleton.items or not (found := annealed(context, seed=seed, shedding=seed % 2 / 3)).is_plan:
+            continue
+        graphs = [fleet.graph for fleet in context.rich_fleets]
+        verdict = context.search.check(Splits(context).plan(tours_of(found.best), found.splits, graphs))
+        assert verdict.feasible, (seed, verdict.violations)
+        assert verdict.cost == pytest.approx(found.cost + skeleton.constant), seed
+        assert verdict.skipped_mandatory == found.skips + skeleton.network.forced_skips
+        checked += 1
+    assert checked >= 50
+
+
+@pytest.mark.parametrize("is_injected", [False, True])
+def test_the_first_plan_of_a_tiny_problem_is_mostly_the_best(is_injected):
+    hits = []
+    for seed in range(25):
+        problem = mixed_problem(seed, 3, 2)
+        problem = random_injection(problem, seed) if is_injected else problem
+        if (best := optimum(problem)) is not None:
+            verdict = first_verdict(problem)
+            hits.append(bool(verdict) and (verdict.skipped_mandatory, verdict.cost) == pytest.approx(best))
+    assert sum(hits) >= 0.85 * len(hits) > 10
+
+
+def test_a_seed_repeats_a_run():
+    context = context_of(tourproof.read(scattered(15)))
+    one, again, other = (annealed(context, 30, seed) for seed in (1, 1, 2))
+    assert (tours_of(one.best), one.work) == (tours_of(again.best), again.work)
+    assert one.work != other.work
+
+
+def test_a_vehicle_waits_for_another_no_longer_than_it_must():
+    early = (TimeWindow(0, 0),)
+    vans = [van(start_windows=early, cost_per_hour=3600) for _ in range(2)]
+    shipments = [
+        dropped_at(5, allowed_vehicles=frozenset({0})),
+        dropped_at(1, allowed_vehicles=frozenset({1})),
+    ]
+    rule = Precedence(first=0, first_is_pickup=False, second=1, second_is_pickup=False, offset=77)
+    assert first_verdict(problem_of(shipments, vans, precedences=(rule,))).cost == pytest.approx(1000 + 677)
+
+
+def test_two_small_vehicles_give_way_to_a_large_one():
+    small, large = (
+        van(fixed_cost=cost, load_limits={"kg": LoadLimit(maximum=n)}) for cost, n in ((60, 3), (90, 6))
+    )
+    shipments = [dropped_at(1 + k % 5, demands={"kg": 1}) for k in range(12)]
+    assert first_verdict(problem_of(shipments, [small] * 4 + [large] * 2)).cost == pytest.approx(180)
+
+
+def test_break_frequency_does_not_leave_a_run_without_a_plan():
+    vehicle = van(
+        fixed_cost=100,
+        breaks=(BreakRequest(0, 50_000, 100),),
+        break_frequencies=(BreakFrequency(300, 2500),),
+    )
+    shipments = [Shipment(deliveries=(at(1 + k % 3, duration=600),)) for k in range(12)]
+    assert first_verdict(problem_of(shipments, [vehicle] * 4)).skipped_mandatory == 0
+
+
+def test_recombination_takes_the_better_half_of_each_plan():
+    shipments = [dropped_at(place) for place in (1, 2, 3, 1, 2, 4)]
+    context = context_of(problem_of(shipments, [van(cost_per_kilometer=1)] * 2))
+    one = as_routes(context, [(0, [0, 1, 2]), (0, [4, 3, 5])])
+    other = as_routes(context, [(0, [1, 0, 2]), (0, [3, 4, 5])])
+    stock = Stock(context)
+    stock.add(other)
+    routes, _ = stock.recombined(one)
+    assert sorted(tours_of(routes)) == [(0, [0, 1, 2]), (0, [3, 4, 5])]
+
+
+def test_both_threads_anneal_until_the_search_is_stopped(monkeypatch):
+    context = context_of(tourproof.read(scattered(30)), threads=2)
+    suggest = context.search.suggest
+
+    def suggest_and_stop(plan):
+        context.stop.set()
+        return suggest(plan)
+
+    monkeypatch.setattr(context.search, "suggest", suggest_and_stop)
+    improver = Improver(context)
+    improver.to_the_end()
+    improver.close()
+    assert context.search.verdict.skipped == ()
+    assert not context.is_helper_busy
