@@ -1,5 +1,6 @@
 """Works on the weakest case of a proof: tightens its relaxation, or splits it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -44,10 +45,13 @@ class Cases:
             or sum(each.case.best.steps for each in leaves) > STEPS_IN_ALL
         ):
             return False
-        if case.values and not weakest._tighten(may_split=len(leaves) < _MOST_CASES):
+        # A proof about skips has no costs for a split to raise.
+        may_split = len(leaves) < _MOST_CASES and case.instance.unit > 0
+        if case.values and not case.is_paused and not weakest._tighten(may_split):
             return False
         if weakest.split is None:
-            case.converge(weakest.precision)
+            rival = min((leaf.case.best.bound for leaf in leaves if leaf is not weakest), default=math.inf)
+            case.converge(weakest.precision, rival if rival > 0 else math.inf)
         return True
 
     def _tighten(self, may_split: bool) -> bool:

@@ -19,6 +19,7 @@ _WIDTHS = (6, 20, None)
 _SMOOTHING = (0.8, 0.5, 0.0)
 _MOST_REMEMBERED, _MOST_SUBSET_ROWS = 16, 120
 _COLUMNS_KEPT_PER_TASK = 6
+_LEAD = 1.02
 
 
 @dataclass(frozen=True)
@@ -48,16 +49,23 @@ class Case:
     solution: Sequence[tuple[Column, float]] = ()
     """The routes in use when it last converged."""
     values: tuple[float, ...] = ()
+    is_paused: bool = False
 
-    def converge(self, precision: float) -> None:
-        """Until the bound is so near the program's value. Raises Rejected where pricing is too dear."""
+    def converge(self, precision: float, rival: float) -> None:
+        """Until the bound is so near the program's value, or well past that of another case.
+
+        Raises Rejected where pricing is too dear.
+        """
         setting = self.setting
         pricer = setting.pricer(self.instance, self.rules)
         while True:
             master = Master(self.instance, self.counts, self.cuts, setting.scale, self.ceiling)
             master.add(pricer.admitted(self.columns, self.memory))
-            self._generate(master, pricer, precision)
+            self._generate(master, pricer, precision, min(setting.goal, _LEAD * rival))
             self.columns = master.best_columns(200 + _COLUMNS_KEPT_PER_TASK * len(self.memory))
+            self.is_paused = self.best.bound >= _LEAD * rival
+            if self.is_paused:
+                return
             if (
                 not master.is_artificial
                 or self.best.bound >= setting.goal
@@ -71,12 +79,12 @@ class Case:
         ]
         self.values += (master.value + pricer.idle_cost,)
 
-    def _generate(self, master: Master, pricer: Pricer, precision: float) -> None:
+    def _generate(self, master: Master, pricer: Pricer, precision: float, goal: float) -> None:
         """Prices between the program's duals and the best so far (Wentges), as narrowly as will do."""
-        clock, goal = self.setting.clock, self.setting.goal
+        clock = self.setting.clock
         centre, guess = self._best_point(), float(self.best.bound)
         level, next_proof = 0, time.monotonic() + clock.remaining / 3
-        centred_at = _WIDTHS[0]
+        centred_at: int | None = _WIDTHS[0]
         master.solve(clock)
         while self.best.bound < goal:
             value = master.value + pricer.idle_cost

@@ -62,8 +62,8 @@ class Master(Program):
 
     def add(self, columns: Sequence[Column], entries: Array | None = None) -> None:
         entries = self.entries(columns) if entries is None else entries
-        where = np.nonzero(entries)
-        self.add_columns(np.array([each.cost for each in columns], dtype=float), *where, entries[where])
+        at, rows = np.nonzero(entries)
+        self.add_columns(np.array([each.cost for each in columns], dtype=float), at, rows, entries[at, rows])
         self.columns += columns
         self._known |= {each[:2]: each.cost for each in columns}
 
@@ -75,7 +75,7 @@ class Master(Program):
         margin = 1e-6 * self.scale
         taken = [
             k
-            for k in np.flatnonzero(costs - entries @ self.duals < -margin)
+            for k in np.flatnonzero(costs - entries @ self.duals < -margin).tolist()
             if costs[k] < self._known.get(priced[k][:2], np.inf) - margin
         ]
         if taken:

@@ -1,10 +1,11 @@
 """The verifier's search for routes, as it is for a bound, and cut short for finding columns."""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection
 from copy import copy
 from functools import cached_property
-from heapq import nsmallest
+from heapq import heappush, heappushpop, nsmallest
 from operator import attrgetter, le
 
 from tourproof.certify.effort import Clock, TimedBudget
@@ -104,6 +105,8 @@ class _NarrowSearch(RouteSearch):
 
     def __init__(self, graph: Graph, prices: Prices, proof: RouteProof, width: int) -> None:
         super().__init__(graph, prices, proof)
+        self._width = width
+        self._cheapest: dict[tuple[int, int], list[int]] = defaultdict(list)
         nodes, self.moves = [slot.node for slot in graph.slots], []
         closing = [node == self.depot or self.task_of[node] in graph.deliveries for node in nodes]
         for index, moves in enumerate(graph.moves):
@@ -113,8 +116,17 @@ class _NarrowSearch(RouteSearch):
             self.moves.append([m for m in moves if closing[m.target] or costs[nodes[m.target]] <= most])
 
     def is_dominated(self, label: Label, rivals: list[Label]) -> bool:
-        if not rivals or label.cost < rivals[0].cost:
-            return False
+        if rivals and label.cost >= rivals[0].cost and self._is_outdone(label, rivals):
+            return True
+        if label.pending:  # Such labels seldom have rivals, so only the cheapest few go on.
+            cheapest = self._cheapest[label.slot, label.pending.bit_count()]
+            if len(cheapest) < self._width:
+                heappush(cheapest, -label.cost)
+            else:
+                return heappushpop(cheapest, -label.cost) == -label.cost
+        return False
+
+    def _is_outdone(self, label: Label, rivals: list[Label]) -> bool:
         rate = self.graph.rate
         for rival in rivals:
             if rival.cost > label.cost:

@@ -10,14 +10,14 @@ import numpy as np
 
 from tourproof.certify.arcs import ArcFlow
 from tourproof.certify.cases import Cases
-from tourproof.certify.effort import NOTHING, Clock, OutOfTime, Proved
+from tourproof.certify.effort import NOTHING, Clock, OutOfTime, Proved, TimedBudget
 from tourproof.certify.generation import Case, Setting
 from tourproof.certify.master import Column
 from tourproof.certify.pricing import Pricer
 from tourproof.certify.program import Stuck
 from tourproof.model import Plan, Problem, Vehicle, Verdict
 from tourproof.validate.certificate.budget import MOST_STEPS
-from tourproof.validate.certificate.document import ArcProof, Certificate, Rejected, Rule
+from tourproof.validate.certificate.document import ArcProof, Certificate, Rejected, RouteProof, Rule
 from tourproof.validate.certificate.fingerprint import fingerprint
 from tourproof.validate.certificate.instance import UNIT, Array, Instance
 from tourproof.validate.certificate.verifier import all_counts, as_cost
@@ -31,7 +31,7 @@ def certificates(
     problem: Problem, verdict: Verdict | None, left: Callable[[], float]
 ) -> Iterator[Certificate]:
     """Ever better ones, the first at once. `verdict` is a feasible plan's, and `left` gives the seconds."""
-    plan = verdict and Plan(tuple(each.route for each in verdict.itineraries))
+    plan = Plan(tuple(each.route for each in verdict.itineraries)) if verdict else None
     skips = verdict.skipped_mandatory if verdict else sum(each.is_mandatory for each in problem.shipments)
     certificate = Certificate(
         fingerprint=fingerprint(problem), lower_bound=0.0, steps=0, plan=plan, bound=None, fewest_skips=None
@@ -65,7 +65,7 @@ def _proofs(instance: Instance, plan: Plan | None, goal: float, clock: Clock) ->
     if instance.depot > _MOST_NODES_FOR_ARCS:
         return
     counts = all_counts(instance)
-    by_routes = 0 < len(instance.fleets) * instance.depot**2 <= _MOST_ARCS_FOR_ROUTES
+    by_routes = 0 < len(instance.fleets) * (instance.depot + 1) ** 2 <= _MOST_ARCS_FOR_ROUTES
     best = NOTHING
     with suppress(*_GIVING_UP):
         flow = ArcFlow(instance, clock)
@@ -80,6 +80,13 @@ def _proofs(instance: Instance, plan: Plan | None, goal: float, clock: Clock) ->
     cuts = [replace(cut, dual=0) for cut in best.proof.capacity_cuts]
     memory, columns = _neighbours(instance, flow.costs), _columns(instance, plan)
     cases = Cases(Case(setting, instance, counts, best, first, memory, cuts, columns, size))
+    if Rule.PAIRS in first:
+        # With loose pairs, labelling may never finish. They then wait until there is a bound without them.
+        try:
+            proof = RouteProof(rules=tuple(first), duals=best.proof.duals, memory=memory)
+            pricer(instance, first).price(proof, counts, TimedBudget(clock.part(0.1)), None)
+        except _GIVING_UP:
+            cases.case.rules -= {Rule.PAIRS}
     with suppress(*_GIVING_UP):
         while cases.advance():
             yield cases.proved
@@ -108,11 +115,14 @@ def _rules(instance: Instance) -> tuple[frozenset[Rule], frozenset[Rule]]:
     }
     every = frozenset(rule for rule, applied in applies.items() if applied)
     most_visits = 2 * len(instance.tasks)
+    if not instance.tasks:
+        return every, every
+    first = every & {Rule.PAIRS}
     span = int(instance.closes[:-1].max(initial=0) - instance.opens[:-1].min(initial=problem.end_time))
     if all(_is_slow(instance, vehicle, span / most_visits) for vehicle in vehicles):
-        return frozenset({Rule.TIME} | every & {Rule.PAIRS}), every
+        return first | {Rule.TIME}, every
     # Precedence between routes shows in no one route, so its need for time would never be seen.
-    first = every & {Rule.PAIRS, *[Rule.TIME] * bool(problem.precedences)}
+    first |= {Rule.TIME} if problem.precedences else set()
     if all(_fills_up(instance, vehicle, most_visits) for vehicle in vehicles):
         return first | {Rule.LOADS}, every
     return first | {Rule.VISIT_COUNT}, every

@@ -29,7 +29,7 @@ def all_arcs(instance: Instance, budget: Budget) -> Iterator[tuple[Sequence[int]
         blocks += [(Vehicle(matrix=matrix, **best), nodes[k : k + rows], nodes) for k in nodes[::rows]]
     for vehicle, origins, targets in blocks:
         ends = (len(origins) + len(targets)) * (20 + len(instance.problem.transition_attributes))
-        budget.spend(10 * len(origins) * len(targets) + ends)
+        budget.spend(3 * len(origins) * len(targets) + ends)
         legs = instance.legs(vehicle, origins, targets)
         if origins is depot:
             legs.cost[:] += instance.whole(vehicle.fixed_cost)

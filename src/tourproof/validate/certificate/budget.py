@@ -2,8 +2,8 @@
 
 from tourproof.validate.certificate.document import Rejected
 
-MOST_STEPS = 10**9
-"""A step is about one comparison of two labels."""
+MOST_STEPS = 4 * 10**8
+"""A step is about one comparison of two labels, so this is a few minutes at the most."""
 
 
 class Budget:

@@ -41,7 +41,7 @@ class Graph:
     """Sets of tasks are bit masks. The end of the route counts as one more task."""
 
     def __init__(self, instance: Instance, fleet: int, rules: Collection[Rule], budget: Budget) -> None:
-        self.instance, self.rules = instance, rules
+        self.instance, self.rules = instance, (rules := frozenset(rules))
         index, nodes, depot = instance.fleets[fleet][0], instance.nodes, instance.depot
         self.vehicle = vehicle = instance.problem.vehicles[index]
         everywhere = range(depot + 1)

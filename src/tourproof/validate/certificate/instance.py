@@ -133,7 +133,8 @@ class Instance:
         # This is what defines a transition's whole seconds, here as in the checker. Less is a relaxation.
         travel = np.floor(seconds * vehicle.travel_multiple + 0.5).clip(0, 2**40).astype(np.int64)
         distance = distance.clip(0, 2**50)
-        fine_meters = np.frompyfunc(int, 1, 1)(distance * _FINE)  # A power of two scales a float exactly.
+        # A power of two scales a float exactly.
+        fine_meters = np.asarray(np.frompyfunc(int, 1, 1)(distance * _FINE))
 
         def fine(rate: float | Fraction, per: int = 1) -> int:
             return math.floor(Fraction(rate) * self.unit * _FINE / per)

@@ -13,7 +13,7 @@ from tourproof.validate.certificate.graph import Graph, Move
 from tourproof.validate.certificate.limits import Limit
 from tourproof.validate.certificate.prices import Prices
 
-_MOST_LABELS = 1_500_000
+_MOST_LABELS = 1_000_000
 
 
 class Label(NamedTuple):

@@ -119,7 +119,8 @@ def total(prices: Prices, counts: Counts, routes: list[Whole], rest: int, grain:
     if math.inf in used:
         return math.inf
 
-    optional, mandatory = [], []
+    optional: list[int] = []
+    mandatory: list[int] = []
     for shipment, penalty in instance.penalties.items():
         (mandatory if penalty is None else optional).append(
             min(0, (penalty or 0) - prices.earned_by(shipment))
