@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 @work_options
 @arg.as_json
 def batch(inputs: tuple[str, ...], out: str | None, as_json: bool, **settings: Any) -> None:
-    """Solve many requests, as the service's BatchOptimizeTours does.
+    """Solve many requests, as the service's batches do.
 
     With --out, each INPUT is a request, in JSON or protobuf text. Without it, INPUT is one
     BatchOptimizeToursRequest. Places are local or gs://. One bad request does not fail the others, and after
