@@ -94,6 +94,11 @@ def test_a_malformed_body_is_invalid(server, body):
     assert (reply.status_code, reply.json()["error"]["status"]) == (400, "INVALID_ARGUMENT")
 
 
+def test_a_body_in_a_code_page_is_told_to_be_utf8(server):
+    reply = post(server, '{"label": "Montag ü"}'.encode("cp1252"))
+    assert reply.json()["error"]["message"].endswith("Save it as UTF-8.")
+
+
 def test_a_body_cannot_name_a_file(server, folder):
     (folder / "secret.json").write_text(json.dumps(TINY))
     for body in (str(folder / "secret.json"), {"request": str(folder / "secret.json")}):

@@ -8,11 +8,11 @@ from contextlib import closing
 from dataclasses import astuple
 from pathlib import Path, PurePosixPath
 
-from tourproof.formats.text import read_text
+from tourproof.formats.text import read_bytes
 from tourproof.model import InputError
 from tourproof.service.dispatcher import Dispatcher
 from tourproof.service.jobs import Format
-from tourproof.service.messages import message_type, parse
+from tourproof.service.messages import message_type, parse, text_of
 from tourproof.service.orders import batch_orders, check_places
 from tourproof.service.pool import Pool
 from tourproof.service.settings import Settings
@@ -72,7 +72,7 @@ def _described(inputs: Sequence[str], storage: Storage) -> list[Order]:
     if len(inputs) > 1:
         raise InputError(f"Without --out, give one BatchOptimizeToursRequest. {remedy}")
     [source] = inputs
-    text = storage.read(source) if source.startswith(GS) else read_text(source).encode()
+    text = text_of(storage.read(source) if source.startswith(GS) else read_bytes(source), source).encode()
     try:
         data_format: Format = "JSON" if text.lstrip().startswith(b"{") else "PROTO_TEXT"
         request = parse(text, message_type("BatchOptimizeToursRequest"), data_format)

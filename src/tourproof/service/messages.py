@@ -1,12 +1,14 @@
 """The API's messages, to and from bytes."""
 
+import re
 from typing import Any
 
 from google.maps.routeoptimization_v1 import types
 from google.protobuf import json_format, text_format
 from google.protobuf.message import DecodeError
 
-from tourproof.model import Fault
+from tourproof.formats.text import decode
+from tourproof.model import Fault, InputError
 from tourproof.service.jobs import Format
 from tourproof.service.status import invalid
 
@@ -14,6 +16,14 @@ from tourproof.service.status import invalid
 def message_type(name: str) -> Any:
     """The bare protobuf class, which is far quicker than Google's wrapper."""
     return getattr(types, name).pb()
+
+
+def text_of(data: bytes, name: str) -> str:
+    """As the library reads text, but without its advice of a flag that only other commands have."""
+    try:
+        return decode(data, name)
+    except InputError as error:
+        raise InputError(re.sub(r", or name its encoding.*", ".", str(error))) from None
 
 
 def parse(data: bytes, kind: Any, data_format: Format) -> Any:

@@ -14,13 +14,12 @@ from tourproof.api.run import Run, settings_for
 from tourproof.formats import response_json
 from tourproof.formats.documents import load_document, parse_document
 from tourproof.formats.roads import RoadError
-from tourproof.formats.text import decode
 from tourproof.formulations import registry
 from tourproof.formulations.recipes import Choice
 from tourproof.formulations.search import Progress, Search
 from tourproof.model import Fault, InputError, Problem, TourproofError
 from tourproof.service.jobs import Allowance, Answer, Job
-from tourproof.service.messages import message_type, parse, render
+from tourproof.service.messages import message_type, parse, render, text_of
 from tourproof.service.patience import Patience
 from tourproof.service.status import Refusal, invalid
 from tourproof.service.terms import Terms, search_seconds
@@ -117,7 +116,7 @@ class _Watch:
 def _document(job: Job) -> Any:
     if job.request_format == "BINARY":
         return load_document(parse(job.request, message_type("OptimizeToursRequest"), "BINARY"))
-    document = parse_document(decode(job.request, job.source), job.source)
+    document = parse_document(text_of(job.request, job.source), job.source)
     # The library would take a string for the name of a file.
     if not isinstance(document, dict):
         raise InputError(f"{job.source} must be a JSON object in braces: an OptimizeToursRequest.")
