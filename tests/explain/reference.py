@@ -1,4 +1,4 @@
-"""Judges a conflict by exhaustive search. It reads only the rules' fields, and shares no code with explain."""
+"""Judges a conflict by exhaustive search. It reads the rules' fields, and shares no code with explain."""
 
 from dataclasses import replace
 
@@ -57,12 +57,11 @@ def under(problem, fields):
             )
             for side in ("pickups", "deliveries")
         }
-        allowed = kept(f"{at}.allowed_vehicle_indices", given.allowed_vehicles)
         return replace(
             given,
             **sides,
             penalty=kept(f"{at}.penalty_cost", None, 0.0),
-            allowed_vehicles=allowed and frozenset(v + k * count for v in allowed for k in range(copies)),
+            allowed_vehicles=kept(f"{at}.allowed_vehicle_indices", given.allowed_vehicles),
             ride_time_limit=kept(f"{at}.pickup_to_delivery_time_limit", given.ride_time_limit),
             **{
                 name: kept(f"{at}.pickup_to_delivery_{name}", getattr(given, name))

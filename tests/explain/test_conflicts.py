@@ -85,7 +85,7 @@ def test_among_many_shipments_the_search_solves_only_small_problems(monkeypatch)
     monkeypatch.setattr(Budget, "solve", counting)
     monkeypatch.setattr("tourproof.analysis.explain.skips._SHARE_FOR_REMEDIES", 0.0)
     conflict = conflict_of(problem, plan)
-    assert {rule.shipment for rule in conflict.rules} == {60, 61, None}
+    assert {rule.shipment for rule in conflict.rules} == {60, 61}
     assert (conflict.minimal, conflict.confirmed) == (True, True)
     assert max(sizes[1:]) == 2
     assert len(sizes) < 30

@@ -128,7 +128,7 @@ def _print_conflict(problem: "Problem", conflict: "Conflict") -> None:
     for rule in conflict.rules:
         is_a_vehicles = rule.field.startswith("model.vehicles[")
         alike.setdefault((rule.demand, _mark(rule)) if is_a_vehicles else rule, []).append(rule)
-    rows = []
+    rows: list[tuple[str, ...]] = []
     for rules in alike.values():
         if len(rules) > _FEW_VEHICLES:
             owners = f"vehicles {_ranges([rule.vehicle or 0 for rule in rules])}"

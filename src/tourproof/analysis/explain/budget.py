@@ -14,7 +14,6 @@ from tourproof.model import Plan, Problem
 
 class Budget:
     def __init__(self, settings: Settings, began: float, on_step: Callable[[str], object] | None) -> None:
-        self.runs = 0
         self.interrupted = False
         self._settings, self._on_step = settings, on_step
         self._deadline = began + settings.time_limit
@@ -55,7 +54,6 @@ class Budget:
         )
         if not self.remaining or search.is_settled:
             return run.result(self.interrupted)
-        self.runs += 1
         result = run.solve()
         self.interrupted |= result.interrupted
         return result

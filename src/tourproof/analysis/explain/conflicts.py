@@ -10,7 +10,7 @@ from itertools import groupby
 
 from tourproof.analysis.explain.budget import Budget
 from tourproof.analysis.explain.clauses import Clause, serving
-from tourproof.analysis.explain.fleet import FLEET_SIZE, doubled
+from tourproof.analysis.explain.fleet import doubled
 from tourproof.analysis.explain.oracle import Oracle
 
 # One hard question must not take the time of all the easy ones.
@@ -26,8 +26,19 @@ class ConflictSearch:
         self.needed: set[Clause] = set()
         """Those without which a checked plan obeys the rest."""
         self.is_servable = False
-        self.is_confirmed = False
+        self.lacks_vehicles = False
+        """Whether a checked plan obeys the conflict with twice the fleet."""
+        self._confirmed: frozenset[Clause] | None = None
         self._oracle, self._budget = oracle, budget
+
+    @property
+    def is_confirmed(self) -> bool:
+        return self.clauses is not None and self.clauses == self._confirmed
+
+    @property
+    def is_done(self) -> bool:
+        """If not, another `run` goes on from here."""
+        return self.is_servable or (self.is_confirmed and self.clauses == self.needed)
 
     def run(self, rules: Sequence[Clause], shipments: Sequence[int]) -> None:
         """Among the rules and the serving of these shipments, the likeliest to clash first."""
@@ -37,7 +48,8 @@ class ConflictSearch:
                 self._cut_down(rules, shipments)
         if self.clauses is not None:
             with self._budget.share(0.7):
-                self.is_confirmed = self._oracle.confirm(self.clauses)
+                if not self.is_confirmed and self._oracle.confirm(self.clauses):
+                    self._confirmed = self.clauses
             self._try_more_vehicles(self.clauses)
 
     def _take_up(self, rules: Sequence[Clause], shipments: Sequence[int]) -> None:
@@ -89,9 +101,7 @@ class ConflictSearch:
         if self._oracle.whole.extras or not self._budget.remaining:
             return
         larger, alike = doubled(self._oracle.whole, clauses)
-        if Oracle(larger, self._budget).admits(alike):
-            self.clauses = clauses | {FLEET_SIZE}
-            self.needed.add(FLEET_SIZE)
+        self.lacks_vehicles = self.lacks_vehicles or bool(Oracle(larger, self._budget).admits(alike))
 
 
 def _turn(clause: Clause) -> tuple[int, str]:

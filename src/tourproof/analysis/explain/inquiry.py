@@ -82,6 +82,9 @@ def explain(
                 prices = shipment_prices(run, budget, warnings)
             elif skips:
                 skips.investigate()
+    if skips:
+        with budget.share(1.0):
+            skips.investigate()
     return Explanation(
         result=result,
         conflicts=skips.conflicts if skips else (),

@@ -14,13 +14,13 @@ def likely_rivals(network: Network, shipment: int, others: Iterable[int]) -> lis
     pairs = [{rule.first, rule.second} for rule in problem.precedences]
     while more := {each for pair in pairs if pair & linked for each in pair} - linked:
         linked |= more
-    usable = [each.arcs.any(axis=1) for each in network.classes]
+    usable = [set(each.nodes) for each in network.classes]
 
     def nodes(index: int) -> list[int]:
         return network.pickups(index) + network.deliveries(index)
 
     def fleets(index: int) -> set[int]:
-        return {k for k, mask in enumerate(usable) if mask[nodes(index)].any()}
+        return {k for k, visits in enumerate(usable) if not visits.isdisjoint(nodes(index))}
 
     def due(index: int) -> int:
         windows = [network.nodes[node].visit.windows for node in nodes(index)]

@@ -134,7 +134,7 @@ class Shrinker:
     def _shortest_ways(self, each: VehicleClass, measure: str, source: int) -> Floats:
         """By Bellman and Ford, which takes one round where the triangle inequality holds."""
         onward = {"time": each.gap, "travel": each.travel, "meters": each.meters}[measure]
-        best = (onward[source] - (each.service[source] if measure == "time" else 0)).astype(float)
+        best: Floats = (onward[source] - (each.service[source] if measure == "time" else 0)).astype(float)
         improved = np.arange(self._network.start)
         while len(improved):
             via = (best[improved, None] + onward[improved]).min(axis=0)

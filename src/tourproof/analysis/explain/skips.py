@@ -29,7 +29,7 @@ class Skips:
         mandatory = [index for index, each in enumerate(run.problem.shipments) if each.is_mandatory]
         made = {stop.shipment for route in plan.routes for stop in route.stops} if plan else set()
         self._served = [index for index in mandatory if index in made]
-        skipped: list[int | None] = [index for index in mandatory if index not in made] if plan else [None]
+        skipped: Sequence[int | None] = [k for k in mandatory if k not in made] if plan else [None]
         self._searches = {index: ConflictSearch(self._oracle, budget) for index in skipped}
         self._enough: dict[tuple[int | None, Clause], bool | None] = {}
         if plan is None or len(skipped) <= run.search.fewest_skips:
@@ -37,16 +37,20 @@ class Skips:
                 self._oracle.assume_conflict(self._everything(index))
 
     def investigate(self) -> None:
+        """A second call takes up what the first had no time for."""
         budget = self._budget
-        for done, (index, search) in enumerate(self._searches.items()):
+        searches = [(index, search) for index, search in self._searches.items() if not search.is_done]
+        for done, (index, search) in enumerate(searches):
             name = "the request" if index is None else shipment_name(self._problem, index)
-            with budget.share(min(1.0, 1.5 / (len(self._searches) - done)), f"a conflict for {name}"):
-                search.run(self._rules, self._suspects(index))
-        trials = dict.fromkeys(
+            with budget.share(min(1.0, 1.5 / (len(searches) - done)), f"a conflict for {name}"):
+                if budget.remaining:
+                    search.run(self._rules, self._suspects(index))
+        wanted = (
             (index, self._typical(clause))
             for index, search in self._searches.items()
-            for clause in sorted(search.needed, key=_place)
+            for clause in sorted(_needed(search), key=_place)
         )
+        trials = [trial for trial in dict.fromkeys(wanted) if self._enough.get(trial) is None]
         with budget.share(_SHARE_FOR_REMEDIES, "remedies" if trials else ""):
             for done, trial in enumerate(trials):
                 with budget.share(min(1.0, 3 / (len(trials) - done))):
@@ -67,7 +71,7 @@ class Skips:
     def _suspects(self, index: int | None) -> Sequence[int]:
         if index is None:
             return []
-        if self._run.network is None or not self._budget.remaining:
+        if self._run.network is None:
             return [index, *self._served]
         return [index, *likely_rivals(self._run.network, index, self._served)]
 
@@ -83,13 +87,18 @@ class Skips:
     def _is_enough(self, index: int | None, clause: Clause) -> bool | None:
         if index is not None and clause == serving(index):
             return True
+        if not self._budget.remaining:
+            return None
         if clause != FLEET_SIZE:
             return self._oracle.admits(self._everything(index) - {clause})
         larger, alike = doubled(self._problem, self._everything(index))
         return Oracle(larger, self._budget).admits(alike)
 
     def _conflict(self, index: int | None, search: ConflictSearch) -> Conflict:
-        clauses = sorted(search.clauses or (), key=lambda each: (each.shipment != index, _place(each)))
+        needed = _needed(search)
+        clauses = sorted(
+            needed.union(search.clauses or ()), key=lambda each: (each.shipment != index, _place(each))
+        )
         wording = Wording(self._problem, {each.part for each in clauses if each.kind.endswith("_load")})
         rules = []
         for clause in clauses:
@@ -101,12 +110,16 @@ class Skips:
                 field=field,
                 shipment=clause.shipment,
                 vehicle=clause.vehicle,
-                needed=clause in search.needed,
+                needed=clause in needed,
                 enough=self._enough.get((index, self._typical(clause))),
             )
             rules.append(rule)
         minimal = all(rule.needed for rule in rules)
         return Conflict(shipment=index, rules=tuple(rules), minimal=minimal, confirmed=search.is_confirmed)
+
+
+def _needed(search: ConflictSearch) -> set[Clause]:
+    return search.needed | {FLEET_SIZE} if search.lacks_vehicles else search.needed
 
 
 def _place(clause: Clause) -> tuple[object, ...]:
