@@ -1,7 +1,7 @@
 """The exact scheduler: a direct formulation on a network that has only the arcs of some given tours."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -11,7 +11,7 @@ from immutabledict import immutabledict
 
 from tourproof.formulations import registry
 from tourproof.formulations.families import Family
-from tourproof.formulations.network import Network
+from tourproof.formulations.network import Network, VehicleClass
 from tourproof.formulations.recipes import direct_recipe
 from tourproof.formulations.routes import Tour
 from tourproof.formulations.search import Search, Settings
@@ -57,8 +57,23 @@ def schedule_plan(network: Network, tours: Sequence[Tour], search: Search, skips
 
     A tour may be left out, if the plan then skips at most this many mandatory shipments.
     """
-    restricted = _restricted(network, network.problem, tours, vehicles_for(network, tours))
-    return _solve(restricted, registry.families_of(network.problem), search, skips)
+    owned = dict(zip(vehicles_for(network, tours), tours, strict=True))
+    # A plug-in's component may count on a layer for each vehicle. An idle one gets a tour that is barred.
+    idle = {
+        vehicle: (index, _any_tour(network, each))
+        for index, each in enumerate(network.classes)
+        for vehicle in each.vehicles
+        if vehicle not in owned and each.nodes
+    }
+    every = dict(sorted((owned | idle).items()))
+    restricted = _restricted(network, network.problem, list(every.values()), list(every), idle)
+    return _solve(restricted, registry.families_of(network.problem), search, skips, idle)
+
+
+def _any_tour(network: Network, each: VehicleClass) -> list[int]:
+    shipment = network.nodes[each.nodes[0]].shipment
+    sides = filter(None, (network.pickups(shipment), network.deliveries(shipment)))
+    return [next(node for node in side if node in each.nodes) for side in sides]
 
 
 def vehicles_for(network: Network, tours: Sequence[Tour]) -> list[int]:
@@ -67,7 +82,9 @@ def vehicles_for(network: Network, tours: Sequence[Tour]) -> list[int]:
     return [next(unused[owner]) for owner, _ in tours]
 
 
-def _restricted(network: Network, problem: Problem, tours: Sequence[Tour], vehicles: list[int]) -> Network:
+def _restricted(
+    network: Network, problem: Problem, tours: Sequence[Tour], vehicles: list[int], idle: Container[int] = ()
+) -> Network:
     restricted = Network(problem, network.nodes)
     for vehicle, (owner, visits) in zip(vehicles, tours, strict=True):
         each = copy(whole := network.classes[owner])
@@ -75,13 +92,15 @@ def _restricted(network: Network, problem: Problem, tours: Sequence[Tour], vehic
         # Working these out again would take longer than the solver does.
         each.gap, each.shortest = whole.gap, whole.shortest
         for arc in pairwise([network.start, *visits, network.end]):
-            each.arcs[arc] = whole.arcs[arc]
+            each.arcs[arc] = whole.arcs[arc] or vehicle in idle
         restricted.classes.append(each)
     restricted.is_timed = network.is_timed
     return restricted
 
 
-def _solve(network: Network, families: list[Family], search: Search, skips: int) -> Scheduled:
+def _solve(
+    network: Network, families: list[Family], search: Search, skips: int, idle: Container[int] = ()
+) -> Scheduled:
     """Whatever stops it early leaves a weaker bound."""
     settings = Settings(time_limit=search.remaining, seed=search.settings.seed)
     inner = Search(network.problem, settings, [family.check for family in families if family.check])
@@ -91,6 +110,9 @@ def _solve(network: Network, families: list[Family], search: Search, skips: int)
         with search.interruptible(inner.stop):
             model = recipe.formulation.build(network, recipe, inner)
             assert isinstance(model, DirectModel)
+            for layer in model.skeleton.layers:
+                if layer.vehicles[0] in idle:
+                    model.skeleton.add(layer.active <= 0)
             # The model is tiny, and presolve is where solvers have been wrong.
             if not model.minimise_skips(inner, inner.remaining, False) or inner.fewest_skips > skips:
                 return Scheduled(math.inf)

@@ -26,7 +26,8 @@ bool Meeting::meet() {
         return sweeps[kForward].finish(nullptr, kInfinity);
     const int threads = std::min(2, effort_.threads);
     int ranges = priced.ranges;
-    bool is_whole = true;
+    // A sweep can give up on its very first links, and then never get a range.
+    bool is_whole = !sweeps[kForward].has_given_up() && !sweeps[kBackward].has_given_up();
     std::int64_t sizes[2] = {sweeps[kForward].next_size(), sweeps[kBackward].next_size()};
     std::mutex mutex;
     std::condition_variable changed;

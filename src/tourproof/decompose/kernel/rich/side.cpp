@@ -69,7 +69,6 @@ bool Side::handle(int event, Cargo& cargo) const {
         // Added up afresh, since taking fractions off again would leave their rounding.
         double& sum = cargo.carried[rules.holds.size() + number] = 0;
         for (int other : pairs) sum += tally.by_event[closer(other)];
-        if (sum > tally.most) return false;
     }
     if (!rules.marks.set_aboard.empty()) {
         cargo.set_marks = cargo.cleared_marks = 0;

@@ -27,6 +27,7 @@ class Sweep {
 
     // Finishes the next range. False if it had to give up.
     bool advance();
+    bool has_given_up() const { return gave_up_; }
     // About how many labels the next range will try.
     std::int64_t next_size() const;
     // Finishes all ranges. If there are opposite labels, it drops those that none completes below the limit.
