@@ -13,8 +13,7 @@ from tourproof.decompose._kernel import RichAnnealing, Routes, Stop
 from tourproof.decompose.attempts import annealing_arguments
 from tourproof.decompose.context import Context
 from tourproof.decompose.improver import Improver
-from tourproof.decompose.plans import as_routes, tours_of
-from tourproof.decompose.recombination import Stock
+from tourproof.decompose.plans import tours_of
 from tourproof.decompose.splits import Splits
 from tourproof.formulations.recipes import Choice
 from tourproof.model import BreakFrequency, BreakRequest, LoadLimit, Precedence, Shipment, TimeWindow
@@ -115,17 +114,6 @@ def test_break_frequency_does_not_leave_a_run_without_a_plan():
     )
     shipments = [Shipment(deliveries=(at(1 + k % 3, duration=600),)) for k in range(12)]
     assert first_verdict(problem_of(shipments, [vehicle] * 4)).skipped_mandatory == 0
-
-
-def test_recombination_takes_the_better_half_of_each_plan():
-    shipments = [dropped_at(place) for place in (1, 2, 3, 1, 2, 4)]
-    context = context_of(problem_of(shipments, [van(cost_per_kilometer=1)] * 2))
-    one = as_routes(context, [(0, [0, 1, 2]), (0, [4, 3, 5])])
-    other = as_routes(context, [(0, [1, 0, 2]), (0, [3, 4, 5])])
-    stock = Stock(context)
-    stock.add(other)
-    routes, _ = stock.recombined(one)
-    assert sorted(tours_of(routes)) == [(0, [0, 1, 2]), (0, [3, 4, 5])]
 
 
 def test_both_threads_anneal_until_the_search_is_stopped(monkeypatch):

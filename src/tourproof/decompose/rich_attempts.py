@@ -11,7 +11,6 @@ from tourproof.decompose.attempts import Attempt, Attempts, annealing_arguments
 from tourproof.decompose.caution import cautious_graph
 from tourproof.decompose.context import SECOND, Context, log
 from tourproof.decompose.plans import plan_for, routes_in, tours_of
-from tourproof.decompose.recombination import Stock
 from tourproof.decompose.rich_graphs import true_costs
 from tourproof.decompose.solution import Solution
 from tourproof.decompose.splits import Splits
@@ -22,10 +21,10 @@ from tourproof.heuristics.insertion import suggest_insertion_plan
 _WORK_BEFORE_SOLVERS, _SCHEDULE_WORK = 3 * SECOND, SECOND // 10
 # A vehicle that costs more than this many short arcs is worth a phase of its own.
 _DEAR_VEHICLE = 200
+# On more items, a run from scratch would not get back to the best plan. On few, the tree is quicker.
+_FEW_ITEMS, _MOST_ITEMS_TO_RESTART = 30, 80
 # How much a worse plan confirms the best one.
 _MISS = 0.1
-# Longer routes seldom fit together in new ways.
-_MOST_VISITS_TO_RECOMBINE = 30
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,7 @@ class _Course:
     most_work: float = math.inf
     shedding: float = 0.0
     is_cautious: bool = False
+    most_met: int = 0
 
 
 class RichAttempts(Attempts):
@@ -43,7 +43,7 @@ class RichAttempts(Attempts):
         fleets, is_on = context.rich_fleets, context.switches.annealing and self._items
         self._graphs = [fleet.graph for fleet in fleets]
         self._cautious_graphs = [cautious_graph(context, number) for number in range(len(fleets))]
-        self._splits, self._stock = Splits(context), Stock(context)
+        self._splits = Splits(context)
         arguments = annealing_arguments(context.skeleton)
         arguments |= {"precedences": self._splits.ends, "span_rate": context.skeleton.span_rate}
         self._annealing = RichAnnealing(graphs=self._graphs, **arguments) if is_on else None
@@ -57,7 +57,6 @@ class RichAttempts(Attempts):
         self._failures = 0
         """Plans of the kernel that turned out invalid, less those that did not."""
         self._timed: set[frozenset[int]] = set()
-        self._recombination_due = _WORK_BEFORE_SOLVERS
         self._vehicle_cost = _cost_of_dear_vehicles(context)
 
     def first(self, effort: int) -> list[Attempt]:
@@ -65,11 +64,14 @@ class RichAttempts(Attempts):
             return []
         context, items = self._context, self._items
         iterations = effort * min(200 + 2 * items**2, 100 * items)
+        runs = 3 if _FEW_ITEMS < items <= _MOST_ITEMS_TO_RESTART else min(2, context.threads)
         most_work = effort * SECOND * min(1.0, context.search.settings.time_limit / 4)
-        kinds = [True] * bool(self._cautious) + [False] * min(2, context.threads)
+        kinds = [True] * bool(self._cautious) + [False] * runs
+        # Runs from scratch end up with different vehicles, which a longer run seldom makes up for.
+        starts = [None] * (len(kinds) - runs + 1) + [Routes()] * (runs - 1)
         attempts = [
-            self._anneal(None, _Course(iterations, 2.0, most_work, 0.3, is_cautious), is_first=True)
-            for is_cautious in kinds
+            self._anneal(start, _Course(iterations, 2.5, most_work, 0.3, is_cautious, min(3 * items, 1000)))
+            for start, is_cautious in zip(starts, kinds, strict=True)
         ]
         return [self._insert, *attempts] if effort == 2 and self._failures > 0 else attempts
 
@@ -78,9 +80,7 @@ class RichAttempts(Attempts):
         if self._annealing is None:
             return []
         self._turn += 1
-        if self._is_time_to_recombine():
-            return [self._recombine]
-        if solution is not None and self._turn % 6:
+        if solution is not None and self._turn % 4:
             heat = self._random.choice((0.15, 0.3, 0.6))
             course = _Course(30 * min(self._items, 300), heat, is_cautious=self._takes_care())
             return [self._anneal(self._rounded(solution), course)]
@@ -88,15 +88,18 @@ class RichAttempts(Attempts):
         most_work = max(SECOND, self._context.work.total() / 20)
         if solution is None:
             iterations = max(iterations, int(most_work) // self._iteration_work)
-        heat = self._random.choice((0.6, 1.2, 2.5))
-        return [self._anneal(None, _Course(iterations, heat, most_work, 0.4, self._takes_care()))]
+        is_afresh = self._items <= _MOST_ITEMS_TO_RESTART and self._random.random() < 0.5
+        heat = 3.0 if is_afresh else self._random.choice((0.6, 1.2, 2.5))
+        return [
+            self._anneal(
+                Routes() if is_afresh else None, _Course(iterations, heat, most_work, 0.4, self._takes_care())
+            )
+        ]
 
     def prolonged(self) -> list[Attempt]:
         """One long run beats many short ones, so the last has most of the time."""
         if self._annealing is None:
             return []
-        if self._is_time_to_recombine():
-            return [self._recombine]
         work, left = 3 * max(self._longest, SECOND // 10), int(self._pace * self._context.stop.remaining)
         if 4 * work > left:
             work = max(left, SECOND // 100)
@@ -110,7 +113,7 @@ class RichAttempts(Attempts):
     def _takes_care(self) -> bool:
         return self._cautious is not None and self._random.random() < (0.8 if self._failures > 0 else 0.2)
 
-    def _anneal(self, start: Routes | None, course: _Course, is_first: bool = False) -> Attempt:
+    def _anneal(self, start: Routes | None, course: _Course) -> Attempt:
         """Without a start, from the best plan as it is by then."""
         context, seed = self._context, self._random.getrandbits(63)
         annealing = self._cautious if course.is_cautious else self._annealing
@@ -129,7 +132,7 @@ class RichAttempts(Attempts):
                     most_work=int(min(4 * expected, course.most_work)),
                     heat=course.heat,
                     shedding=course.shedding * self._may_save_a_vehicle(),
-                    most_met=min(3 * self._items, 1000) if is_first or self._has_short_routes() else 0,
+                    most_met=course.most_met,
                     seed=seed,
                 )
                 context.work["local search"] += found.work - expected
@@ -137,7 +140,8 @@ class RichAttempts(Attempts):
                 if found.iterations > 100:
                     self._iteration_work = found.work // found.iterations
                     self._pace = found.work / max(time.monotonic() - began, 1e-3)
-                self._keep_routes(found.met, is_first)
+                if course.most_met:
+                    self._keep_routes(found.met)
                 self._submit(found, course.is_cautious)
 
         return attempt
@@ -148,13 +152,10 @@ class RichAttempts(Attempts):
             return False
         return now.cost is None or now.cost - now.lower_bound > self._vehicle_cost / 2
 
-    def _keep_routes(self, met: Routes, is_first: bool) -> None:
+    def _keep_routes(self, met: Routes) -> None:
         """At their own costs, which splits and caution may have raised."""
         costs = true_costs(self._graphs, met)
-        routes = met.at_costs(costs).take(np.flatnonzero(costs < np.inf))
-        self._stock.add(routes)
-        if is_first:
-            self.met.extend(routes)
+        self.met.extend(met.at_costs(costs).take(np.flatnonzero(costs < np.inf)))
 
     def _submit(self, found: Annealed, is_cautious: bool) -> None:
         """The kernel's times come first. A solver's take long, so only a promising plan gets them."""
@@ -199,28 +200,6 @@ class RichAttempts(Attempts):
             suggest_insertion_plan(
                 self._context.skeleton.network, search, search.plan.routes if search.plan else ()
             )
-
-    def _has_short_routes(self) -> bool:
-        plan = self._context.search.plan
-        return plan is not None and all(len(each.stops) <= _MOST_VISITS_TO_RECOMBINE for each in plan.routes)
-
-    def _is_time_to_recombine(self) -> bool:
-        context, verdict = self._context, self._context.search.verdict
-        if not context.switches.recombination or context.work.total() < self._recombination_due:
-            return False
-        self._recombination_due = 3 * context.work.total() // 2
-        is_complete = (
-            verdict is not None and verdict.skipped_mandatory == context.skeleton.network.forced_skips
-        )
-        return is_complete and self._has_short_routes() and self.confirmations < 3
-
-    def _recombine(self) -> None:
-        """Annealing then gives the routes their splits."""
-        context = self._context
-        with context.timed("recombination"):
-            routes, work = self._stock.recombined(routes_in(context, context.search.plan))
-        context.work["local search"] += work
-        self._anneal(routes, _Course(10 * self._items, 0.1))()
 
 
 def _cost_of_dear_vehicles(context: Context) -> float:

@@ -38,7 +38,6 @@ class Switches:
     annealing: bool = True
     shedding: bool = True
     pyvrp: bool = True
-    recombination: bool = True
     restricted_master: bool = True
     diving: bool = True
 
