@@ -102,8 +102,10 @@ class RichAttempts(Attempts):
             return []
         work, left = 3 * max(self._longest, SECOND // 10), int(self._pace * self._context.stop.remaining)
         if 4 * work > left:
-            work = max(left, SECOND // 100)
-        return [self._anneal(None, _Course(work, 1.5, work, 0.1, self._takes_care()))]
+            # More than fits: the kernel then cools in step with the deadline.
+            work = max(3 * left // 2, SECOND // 100)
+        heat = 1.5 if work > self._longest else 0.2
+        return [self._anneal(None, _Course(work, heat, work, 0.1, self._takes_care()))]
 
     def complete(self, fixed: Routes, rest: Solution) -> None:
         if self._annealing:
