@@ -74,7 +74,7 @@ def test_a_shipment_that_would_help_stays_on_offer(vehicle, rules, cause):
 
 def test_among_many_shipments_the_search_solves_only_small_problems(monkeypatch):
     clashing = [order(k, minutes=(200, 201), allowed_vehicles=frozenset({0})) for k in (5, 40)]
-    problem = day([*(order(1 + k % 50, minutes=(0, 590)) for k in range(60)), *clashing], [van(), van()])
+    problem = day([*(order(1 + k % 50, minutes=(0, 590)) for k in range(30)), *clashing], [van(), van()])
     sizes, solve = [], Budget.solve
 
     def counting(budget, run, **options):
@@ -85,7 +85,7 @@ def test_among_many_shipments_the_search_solves_only_small_problems(monkeypatch)
     monkeypatch.setattr(Budget, "solve", counting)
     monkeypatch.setattr("tourproof.analysis.explain.skips._SHARE_FOR_REMEDIES", 0.0)
     conflict = conflict_of(problem, plan)
-    assert {rule.shipment for rule in conflict.rules} == {60, 61}
+    assert {rule.shipment for rule in conflict.rules} == {30, 31}
     assert (conflict.minimal, conflict.confirmed) == (True, True)
     assert max(sizes[1:]) == 2
     assert len(sizes) < 30

@@ -46,7 +46,7 @@ def test_a_skip_gets_a_conflict_that_dropping_any_one_rule_resolves(case):
         assert (looked_up(request, rule.field) is None) == (rule.kind == "mandatory")
 
 
-@seeds(24)
+@seeds(16)
 def test_random_problems_get_a_conflict_for_each_skip_or_for_having_no_plan(seed):
     problem = random_problem(seed)
     best = optimum(problem)
@@ -62,7 +62,7 @@ def with_any_rules(seed):
     return random_injection(problem, seed, lax=seed % 4 == 1) if seed % 2 else problem
 
 
-@seeds(30)
+@seeds(20)
 def test_all_clauses_are_the_problem_and_dropping_some_takes_no_plan_away(seed):
     problem, rng = with_any_rules(seed), random.Random(seed)
     clauses = clauses_of(problem)

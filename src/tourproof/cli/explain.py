@@ -95,9 +95,7 @@ def _print(found: "Explanation") -> None:
     if any(rule.enough for conflict in found.conflicts for rule in conflict.rules):
         heading("* Dropping just this rule from the whole request is enough.")
     for index in found.servable:
-        heading(
-            f"No rule keeps out {shipment_name(problem, index)}: a plan serves it, and all that were served."
-        )
+        heading(f"No rule keeps out {shipment_name(problem, index)}: a plan serves it too.")
     for index in found.unexplained:
         heading(f"Time ran out before anything was proved about {shipment_name(problem, index)}.")
     if summary["families"]:

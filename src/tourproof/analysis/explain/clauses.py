@@ -5,6 +5,7 @@ that need not be served stays on offer: it may be a short cut, a required type o
 the visits' durations and the demands are facts, and no clauses.
 """
 
+import math
 from collections.abc import Callable, Set
 from dataclasses import replace
 from itertools import takewhile
@@ -32,8 +33,6 @@ from tourproof.model import (
 T = TypeVar("T")
 
 _YEAR = 31_536_000
-# Without its start or its end, the horizon reaches this much further.
-_LEEWAY = _YEAR // 2
 
 
 class Clause(NamedTuple):
@@ -59,6 +58,23 @@ def keeping(problem: Problem, clauses: Set[Clause]) -> Problem:
     return _Sieve(problem, clauses.__contains__).problem()
 
 
+def _leeway(problem: Problem) -> int:
+    """Time for everything in a row, beyond the horizon. Any more would add no route, and slow CP-SAT down."""
+    vehicles = problem.vehicles
+    longest = max((int(matrix.seconds.max(initial=0)) for matrix in problem.travel.matrices), default=0)
+    step = math.ceil(longest * max((each.travel_multiple for each in vehicles), default=1.0))
+    step += sum(each.delay for each in problem.transition_attributes)
+    step += max((sum(each.extra_visit_durations.values()) for each in vehicles), default=0)
+    total = sum(
+        visit.duration + step for each in problem.shipments for visit in (*each.pickups, *each.deliveries)
+    )
+    total += sum(abs(rule.offset) for rule in problem.precedences)
+    for each in vehicles:
+        rest = max((rule.min_duration for rule in each.break_frequencies), default=0)
+        total += step + sum(max(rest, pause.min_duration) for pause in each.breaks)
+    return min(total, _YEAR // 2)
+
+
 class _Sieve:
     """Builds the problem anew, and asks about each clause on the way."""
 
@@ -67,9 +83,9 @@ class _Sieve:
         self.start, self.end = problem.start_time, problem.end_time
         if self.end - self.start < _YEAR:
             if self.start > 0 and not holds(Clause("global_start_time")):
-                self.start = max(0, self.start - _LEEWAY)
+                self.start = max(0, self.start - _leeway(problem))
             if not holds(Clause("global_end_time")):
-                self.end += _LEEWAY
+                self.end += _leeway(problem)
         self.owners = {s: route.vehicle for route in problem.injected.routes for s in route.bound_shipments}
 
     def problem(self) -> Problem:
