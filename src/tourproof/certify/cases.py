@@ -51,8 +51,13 @@ class Cases:
             return False
         if weakest.split is None:
             rival = min((leaf.case.best.bound for leaf in leaves if leaf is not weakest), default=math.inf)
-            case.converge(weakest.precision, rival if rival > 0 else math.inf)
+            case.converge(weakest._wanted_precision(), rival if rival > 0 else math.inf)
         return True
+
+    def _wanted_precision(self) -> float:
+        """Finer as the goal comes near."""
+        left = 1 - self.case.best.bound / max(1, self.case.setting.goal)
+        return max(_EXACT, min(self.precision, left / 20))
 
     def _tighten(self, may_split: bool) -> bool:
         """By the first of these means that has an effect."""

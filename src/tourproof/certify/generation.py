@@ -18,7 +18,7 @@ from tourproof.validate.certificate.verifier import Counts
 _WIDTHS = (6, 20, None)
 _SMOOTHING = (0.8, 0.5, 0.0)
 _MOST_REMEMBERED, _MOST_SUBSET_ROWS = 16, 120
-_COLUMNS_KEPT_PER_TASK = 6
+_COLUMNS_KEPT_PER_TASK, _NEWEST_CUTS_KEPT = 6, 40
 _LEAD = 1.02
 
 
@@ -73,7 +73,9 @@ class Case:
             ):
                 break
             self.ceiling *= 10
-        self.cuts = [replace(cut, dual=0) for cut in master.charged(master.point)]
+        # The newest stay even without a dual, or a degenerate program would return to what they cut off.
+        charged = [replace(cut, dual=0) for cut in master.charged(master.point)]
+        self.cuts = list(dict.fromkeys([*charged, *self.cuts[-_NEWEST_CUTS_KEPT:]]))
         self.solution = [
             (master.columns[k], master.amounts[k]) for k in np.flatnonzero(master.amounts > 1e-6)
         ]

@@ -10,7 +10,7 @@ from tourproof.validate.certificate.instance import Array, Instance
 from tourproof.validate.certificate.prices import knapsacks
 
 _MOST_SEEDS, _MOST_CAPACITY_CUTS = 150, 60
-_MOST_SUBSET_ROWS, _MOST_ROWS_ON_A_TASK, _MOST_TASKS_IN_A_ROW, _MOST_TASKS_IN_ROWS = 20, 2, 11, 150
+_MOST_SUBSET_ROWS, _MOST_ROWS_ON_A_TASK, _MOST_TASKS_IN_A_ROW, _MOST_TASKS_IN_ROWS = 20, 2, 21, 150
 
 
 def capacity_cuts(instance: Instance, flow: Array, turn: int = 0) -> list[CapacityCut]:
@@ -55,7 +55,7 @@ def subset_row_cuts(count: int, routes: Sequence[Sequence[int]], amounts: Array)
     found = []
     for members in {*_triples(np.minimum(visits, 1.0), amounts), *_odd_sets(visits % 2 == 1, amounts)}:
         excess = amounts @ (visits[:, members].sum(axis=1) // 2) - len(members) // 2
-        if excess > 0.04:
+        if excess > 0.01:
             found.append((-round(excess / len(members), 3), tuple(shared[list(members)].tolist())))
 
     cuts: list[SubsetRowCut] = []
@@ -79,7 +79,7 @@ def _triples(visits: Array, amounts: Array) -> list[tuple[int, ...]]:
         all_three = (visits.T * (amounts * visits[:, first])) @ visits
         counted = np.triu(pairs + pairs[first] + pairs[first][:, None] - 2 * all_three, 1)
         counted[: first + 1] = 0
-        found += [(counted[b, c], (first, b, c)) for b, c in np.argwhere(counted > 1.04).tolist()]
+        found += [(counted[b, c], (first, b, c)) for b, c in np.argwhere(counted > 1.01).tolist()]
     return [tasks for _, tasks in nlargest(2000, found)]
 
 
@@ -92,5 +92,5 @@ def _odd_sets(is_odd: Array, amounts: Array) -> Iterator[tuple[int, ...]]:
             parities[rows] ^= parities[pivot].copy()
             members[rows] ^= members[pivot].copy()
             sizes = members[rows].sum(axis=1)
-            is_fit = (sizes % 2 == 1) & (sizes <= _MOST_TASKS_IN_A_ROW) & (parities[rows] @ amounts < 0.92)
+            is_fit = (sizes % 2 == 1) & (sizes <= _MOST_TASKS_IN_A_ROW) & (parities[rows] @ amounts < 0.98)
             yield from (tuple(np.flatnonzero(members[row]).tolist()) for row in rows[is_fit])
