@@ -38,7 +38,7 @@ class ConflictSearch:
     @property
     def is_done(self) -> bool:
         """If not, another `run` goes on from here."""
-        return self.is_servable or (self.is_confirmed and self.clauses == self.needed)
+        return self.is_servable or (self.is_confirmed and self.clauses == frozenset(self.needed))
 
     def run(self, rules: Sequence[Clause], shipments: Sequence[int]) -> None:
         """Among the rules and the serving of these shipments, the likeliest to clash first."""
