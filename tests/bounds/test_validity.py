@@ -10,7 +10,9 @@ import pytest
 import tourproof
 from tests.support.data import every_case, load_case
 from tests.support.exhaustive import optimal_plan
+from tests.support.injections import random_injection
 from tests.support.random_problems import random_problem
+from tests.support.tiny_plans import dropped_at, problem_of, van
 from tourproof.bounds import arcs, climb, layer, shift_model
 from tourproof.bounds.fleets import fleets_of
 from tourproof.bounds.program import Program
@@ -18,6 +20,7 @@ from tourproof.bounds.shares import least_shares, seconds_between
 from tourproof.formulations.preprocess import build_network
 from tourproof.formulations.routes import path_of
 from tourproof.formulations.search import Search, Settings
+from tourproof.model import DurationLimit, Matrix, Travel
 from tourproof.validate import check_plan
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -81,6 +84,28 @@ def test_no_bound_is_above_a_known_optimum(case):
 @pytest.mark.parametrize("seed", range(100))
 def test_no_bound_is_above_the_optimum_of_a_random_problem(seed):
     assert_holds_on(seed, reduce=seed % 5 > 0)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_bound_is_above_the_optimum_with_an_injected_solution(seed):
+    problem = random_injection(solved(seed)[0], seed)
+    if plan := optimal_plan(problem):
+        verdict = check_plan(problem, plan)
+        assert_holds(problem, verdict.skipped_mandatory, verdict.cost, reduce=seed % 3 > 0)
+
+
+@pytest.mark.parametrize("limit", [86_400, 864_000, 2_592_000])
+def test_a_route_that_just_meets_its_limit_counts_as_one_route(limit):
+    half, seconds = limit // 2, np.full((4, 4), limit)
+    seconds[0, 1], seconds[1, 2], seconds[2, 0] = half, 1, half - 1
+    seconds[1, 0] = seconds[0, 2] = half + 1
+    problem = problem_of(
+        [dropped_at(1), dropped_at(2), dropped_at(3, penalty=0.0)],
+        [van(fixed_cost=100, travel_duration_limit=DurationLimit(maximum=limit))] * 2,
+        travel=Travel((Matrix(seconds, 1.0 * seconds),), "two places far away"),
+        end_time=2 * limit,
+    )
+    assert_holds(problem, 0, 100)
 
 
 @pytest.mark.parametrize("seed", range(50))

@@ -32,7 +32,7 @@ class _Work:
         self.budgets += [(load.use[:-2] / load.limit, 1.0) for load in fleet.loads]
         for length in fleet.lengths:
             use, own = least_shares(length.use, fleet.arcs)
-            self.budgets.append((use / length.limit, 1 - own / length.limit))
+            self.budgets.append((use / length.limit, (length.limit - own) / length.limit))
 
 
 class ShiftModel:

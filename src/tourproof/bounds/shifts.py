@@ -10,6 +10,9 @@ from tourproof.bounds.effort import Effort
 from tourproof.bounds.shift_model import ShiftModel
 from tourproof.formulations.network import Network
 
+# A bound that rounding has lifted a hair above a whole number must not become the next one.
+_MARGIN = 1e-6
+
 
 def prove(network: Network, effort: Effort) -> None:
     model = ShiftModel(network)
@@ -28,6 +31,6 @@ def _fewest(model: ShiftModel, columns: ArrayLike, effort: Effort) -> int:
     program.costs = np.zeros(len(costs))
     program.costs[program.soft_columns] = costs[program.soft_columns]
     program.costs[np.asarray(columns, dtype=int)] = 1.0
-    fewest = math.ceil(program.bound()) if program.solve(effort) else 0
+    fewest = math.ceil(program.bound() - _MARGIN) if program.solve(effort) else 0
     program.costs = costs
     return max(0, fewest)
