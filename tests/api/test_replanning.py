@@ -13,11 +13,14 @@ from tests.support.injections import random_injection
 from tests.support.optima import assert_proves
 from tests.support.random_problems import random_problem
 from tests.support.tiny_plans import dropped_at, problem_of, van
+from tourproof.api.run import Run
 from tourproof.api.warm_start import starting_routes
 from tourproof.formats import response_json
 from tourproof.formulations.preprocess import build_network
+from tourproof.formulations.recipes import Choice
 from tourproof.formulations.search import Search, Settings
-from tourproof.model import InjectedRoute, InjectedSolution, InjectedStop, LoadLimit
+from tourproof.mip.horizon import needed_span
+from tourproof.model import InjectedRoute, InjectedSolution, InjectedStop, InputError, LoadLimit, TimeWindow
 from tourproof.validate.injection import injection_faults
 
 ARC_MODELS = ("cpsat-fleet", "mip-two-index", "mip-flow")
@@ -78,6 +81,48 @@ def test_a_response_can_be_injected_and_a_new_order_joins_after_the_threshold(fo
     assert "harp" in [visit["shipmentLabel"] for visit in visits]
 
 
+def holding(shipments, vehicles, **fields):
+    """With an injected route for the first vehicle."""
+    return problem_of(shipments, vehicles, injected=InjectedSolution((InjectedRoute(vehicle=0, **fields),)))
+
+
+@pytest.mark.parametrize("formulation", ["cpsat", "mip", "decompose"])
+@pytest.mark.parametrize("count", ["keeps_time", "keeps_order"])
+def test_a_kept_route_binds_its_own_vehicle_and_not_its_twin(formulation, count):
+    stops = (InjectedStop(0, False),)
+    problem = holding(
+        [dropped_at(1), dropped_at(2)], [van(cost_per_kilometer=1)] * 2, stops=stops, **{count: 3}
+    )
+    assert_proves(tourproof.solve(problem, formulation, threads=1), (0, 6.0))
+
+
+@pytest.mark.parametrize("formulation", ["cpsat", "mip", "decompose"])
+@pytest.mark.parametrize("times", [{"start_time": 50}, {"end_time": 5000}], ids=["start", "end"])
+@pytest.mark.parametrize("rate", [0, 1])
+def test_an_empty_trip_that_is_fixed_outside_its_windows_is_infeasible(formulation, times, rate):
+    windows = {"start_windows": (TimeWindow(0, 10),), "end_windows": (TimeWindow(0, 1000),)}
+    vehicles = [van(used_if_empty=True, cost_per_hour=rate, **windows), van()]
+    problem = holding([dropped_at(1)], vehicles, keeps_time=2, **times)
+    assert_proves(tourproof.solve(problem, formulation + UNAIDED, threads=1), None)
+
+
+def test_what_is_kept_cannot_be_ignored():
+    kept = {"stops": (InjectedStop(0, False), InjectedStop(1, False)), "keeps_time": 2}
+    with pytest.raises(InputError, match=r"routes\[0\] is for vehicle 0, which is ignored"):
+        tourproof.solve(holding([dropped_at(1), dropped_at(2)], [van(ignore=True), van()], **kept))
+    with pytest.raises(InputError, match=r"routes\[0\] keeps shipment 0, which is ignored"):
+        tourproof.solve(holding([dropped_at(1, ignore=True), dropped_at(2)], [van()], **kept))
+    problem = holding([dropped_at(1), dropped_at(2, ignore=True)], [van(cost_per_kilometer=1)], **kept)
+    assert_proves(tourproof.solve(problem, threads=1), (0, 2.0))
+
+
+def test_a_trimmed_horizon_holds_the_fixed_times_of_a_route_that_is_scheduled_apart():
+    problem = holding([dropped_at(1)], [van()], stops=(InjectedStop(0, False, 0, 50_000),), keeps_time=2)
+    network = replace(build_network(problem), problem=replace(problem, injected=InjectedSolution()))
+    first, last = needed_span(network)
+    assert first <= 49_900 and last >= 50_100
+
+
 def started(problem):
     search = Search(problem, Settings())
     starting_routes(build_network(problem), search)
@@ -134,3 +179,16 @@ def test_the_services_own_plan_keeps_to_its_constraint_as_we_read_it():
     assert tourproof.check(f"{name}.request.json", f"{name}.response.json", travel="recorded").feasible
     [route] = tourproof.solve(f"{name}.request.json", threads=1).plan.routes
     assert (route.vehicle, [stop.shipment for stop in route.stops]) == (1, [0, 1, 0])
+
+
+@pytest.mark.parametrize("formulation", ["cpsat", "mip", "decompose"])
+@pytest.mark.parametrize("seed", range(4))
+def test_no_back_end_changes_the_arrays_that_classes_share(formulation, seed):
+    features = {"hourly_costs", "distance_limit", "travel_duration_limit", "load_costs", "soft_windows"}
+    problem = random_problem(seed, features if seed else {"hourly_costs"})
+    problem = random_injection(replace(problem, vehicles=problem.vehicles[:1] * 2), seed)
+    run = Run(problem, Choice(formulation, {}), Settings())
+    assert_proves(run.solve(), optimum(problem))
+    for used, fresh in zip(run.network.classes, build_network(problem).classes, strict=True):
+        for name in ("travel", "meters", "delay", "attribute_cost", "gap", "travel_cost"):
+            assert (getattr(used, name) == getattr(fresh, name)).all(), name

@@ -17,6 +17,7 @@ from tourproof.model import (
     InjectedRoute,
     InjectedSolution,
     InjectedStop,
+    LoadLimit,
     Matrix,
     Shipment,
     TimeWindow,
@@ -75,6 +76,13 @@ def test_each_reason_names_its_first_vehicle():
     assert reasons(problem_of([dropped_at(5), dropped_at(1), dropped_at(1)], fleet, injected=injected)) == {
         0: [("VEHICLE_ROUTE_IS_FULLY_SEQUENCE_CONSTRAINED", 0), ("DISTANCE_LIMIT", 1)],
         2: [("SKIPPED_IN_INJECTED_SOLUTION_CONSTRAINT", None)],
+    }
+
+
+def test_a_vehicle_may_be_built_with_plain_dicts():
+    vehicle = van(load_limits={"kg": LoadLimit(maximum=1)}, **LIMITS["DISTANCE_LIMIT"](0))
+    assert reasons(problem_of([dropped_at(5, demands={"kg": 2})], [vehicle] * 2)) == {
+        0: [("DEMAND_EXCEEDS_VEHICLE_CAPACITY", 0), ("DISTANCE_LIMIT", 0)]
     }
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from tourproof.formulations.network import Network, VehicleClass
-from tourproof.model import InjectedRoute, InjectedStop, Problem
+from tourproof.model import InjectedRoute, InjectedStop, InputError, Problem
 
 
 def required_shipments(problem: Problem) -> list[int]:
@@ -14,6 +14,19 @@ def required_shipments(problem: Problem) -> list[int]:
 
 def nodes_of(network: Network, stops: tuple[InjectedStop, ...]) -> list[int]:
     return [network.side(stop.shipment, stop.is_pickup)[stop.alternative] for stop in stops]
+
+
+def check_injection(problem: Problem) -> None:
+    """A request's reader leaves out what is ignored. A problem that was built or edited by hand may not."""
+    for number, route in enumerate(problem.injected.routes):
+        field = f"injected.routes[{number}]"
+        if problem.vehicles[route.vehicle].ignore:
+            raise InputError(f"{field} is for vehicle {route.vehicle}, which is ignored. Remove the route.")
+        for stop in route.prefix:
+            if problem.shipments[stop.shipment].ignore:
+                raise InputError(
+                    f"{field} keeps shipment {stop.shipment}, which is ignored. Remove its stops."
+                )
 
 
 def impose_injection(network: Network, each: VehicleClass) -> None:
@@ -44,7 +57,7 @@ def _keep_order(network: Network, each: VehicleClass, route: InjectedRoute) -> N
 
 def _keep_times(network: Network, each: VehicleClass, route: InjectedRoute) -> None:
     """The window that holds a fixed time shrinks to it, and keeps its soft costs."""
-    path = [network.start, *nodes_of(network, route.stops), network.end]
+    path = [network.start, *nodes_of(network, route.prefix), network.end]
     for event, time in route.fixed_times.items():
         node = path[event]
         if each.first_open(node, time) != time:

@@ -7,7 +7,7 @@ import numpy as np
 
 from tourproof.formulations.arc_removal import remove_by_rules, remove_by_time, remove_orphans
 from tourproof.formulations.families import Family
-from tourproof.formulations.injected_solutions import impose_injection
+from tourproof.formulations.injected_solutions import check_injection, impose_injection
 from tourproof.formulations.loads import most_aboard
 from tourproof.formulations.network import NEVER, Floats, Ints, Mask, Network, Node, VehicleClass
 from tourproof.formulations.tightening import tighten_windows
@@ -29,6 +29,7 @@ def build_network(
     """Group the vehicles, minding the plug-ins among `families`; if `reduce`, tighten and remove arcs."""
     if any((matrix.seconds < 0).any() for matrix in problem.travel.matrices):
         raise InputError("Recorded travel covers one plan only. To solve, give matrices or coordinates.")
+    check_injection(problem)
     nodes = tuple(
         Node(index, is_pickup, alternative, visit)
         for index, shipment in enumerate(problem.shipments)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from tourproof.formulations.families import windows_of
 from tourproof.formulations.network import Network
 
 
@@ -15,7 +14,8 @@ def needed_span(network: Network) -> tuple[int, int]:
     """
     problem = network.problem
     opens, closes = [problem.start_time], [problem.end_time]
-    for window in (window for windows in windows_of(problem) for window in windows):
+    # Fixed times are windows of a class, also where the problem is a part without its injected solution.
+    for window in (window for each in network.classes for windows in each.windows for window in windows):
         opens.append(max(window.start, window.soft_start or window.start))
         closes.append(window.end if window.soft_end is None else min(window.end, window.soft_end))
 

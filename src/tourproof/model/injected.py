@@ -19,10 +19,11 @@ class InjectedStop:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class InjectedRoute:
-    """An earlier route, and how much of it a plan must keep. It holds no ignored shipment.
+    """An earlier route, and how much of it a plan must keep. Its prefix holds no ignored shipment.
 
     Its events are numbered as the API's `threshold_visit_count` does: the start is 0, the n stops are 1 to n,
-    and the end is n + 1. Of the three counts below, none exceeds the next. A time of None is never kept.
+    and the end is n + 1. What keeps its time keeps its order too, and that its vehicle: each of the three
+    counts below is raised to the one before it. A time of None is never kept.
     """
 
     vehicle: int
@@ -38,9 +39,13 @@ class InjectedRoute:
     keeps_vehicle: int = 0
     """So many may be skipped, but not go to another vehicle."""
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "keeps_order", max(self.keeps_time, self.keeps_order))
+        object.__setattr__(self, "keeps_vehicle", max(self.keeps_order, self.keeps_vehicle))
+
     @classmethod
     def of(cls, route: Route, keeps_time: int = 0, keeps_order: int = 0, keeps_vehicle: int = 0) -> Self:
-        """From a route of a plan. What keeps its time keeps its order too, and that its vehicle."""
+        """From a route of a plan."""
         return cls(
             vehicle=route.vehicle,
             stops=tuple(
@@ -50,8 +55,8 @@ class InjectedRoute:
             end_time=route.end_time,
             breaks=route.breaks,
             keeps_time=keeps_time,
-            keeps_order=max(keeps_time, keeps_order),
-            keeps_vehicle=max(keeps_time, keeps_order, keeps_vehicle),
+            keeps_order=keeps_order,
+            keeps_vehicle=keeps_vehicle,
         )
 
     @property
