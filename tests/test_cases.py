@@ -7,7 +7,7 @@ from tests.support.data import CASES, every_case, load_case
 from tests.support.optima import assert_proves
 from tourproof.formulations import registry
 
-COMPLETE = ("cpsat-vehicle", "mip-three-index")
+COMPLETE = ("cpsat-vehicle", "mip-three-index", "decompose")
 
 
 @every_case

@@ -17,6 +17,15 @@ def test_small_real_requests_are_proved(name):
 
 
 @pytest.mark.parametrize(
+    ("file", "optimum"),
+    [("darp/a4-40.txt", 557.69), ("darp/b5-50.txt", 761.40), ("ropke/CC30.txt", 31087.75)],
+)
+def test_the_decomposition_proves_published_optima_with_pairs(file, optimum):
+    result = tourproof.solve(SHARED / "benchmarks" / file, "decompose", threads=1)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(optimum, abs=0.005))
+
+
+@pytest.mark.parametrize(
     ("file", "customers", "optimum"),
     [("solomon/R101.txt", 25, 617.1), ("cvrp/E-n13-k4.vrp", None, 247), ("darp/a2-16.txt", None, 294.25)],
 )

@@ -17,9 +17,9 @@ pytestmark = pytest.mark.usefixtures("own_plugins")
 PROBLEM = problem_of([dropped_at(1), dropped_at(2), dropped_at(3)], [van(cost_per_kilometer=1)] * 2)
 
 
-@pytest.mark.parametrize("backend", ["auto", "cpsat", "mip"])
+@pytest.mark.parametrize("backend", ["auto", "cpsat", "mip", "decompose"])
 @pytest.mark.parametrize(("limit", "skipped", "cost"), [(3, 0, 6), (2, 0, 8), (1, 1, 6)])
-def test_a_new_family_binds_on_both_back_ends(backend, limit, skipped, cost):
+def test_a_new_family_binds_on_every_back_end(backend, limit, skipped, cost):
     max_stops.register()
     result = tourproof.solve(PROBLEM.with_family("max_stops", limit), backend)
     assert (result.status, result.skipped_mandatory, result.cost) == ("optimal", skipped, pytest.approx(cost))
@@ -31,8 +31,8 @@ def test_a_new_family_is_checked_listed_and_refused_by_name():
     (violation,) = tourproof.check(problem, Plan((in_order("-0 -1 -2"),))).violations
     assert (violation.rule, violation.limit, violation.value) == ("max_stops", 2, 3)
     assert tourproof.list_formulations().loc["max_stops", "cpsat-vehicle"] == ["sum"]
-    with pytest.raises(tourproof.UnsupportedError, match="decompose does not support max_stops"):
-        tourproof.solve(problem, "decompose")
+    with pytest.raises(tourproof.UnsupportedError, match="cpsat-fleet does not support max_stops"):
+        tourproof.solve(problem, "cpsat-fleet")
 
 
 def test_the_manual_shows_the_example_as_it_is():

@@ -1,4 +1,4 @@
-"""Refusals, early stops, and numbers of awkward sizes."""
+"""Early stops, and numbers of awkward sizes."""
 
 from dataclasses import replace
 
@@ -7,7 +7,6 @@ from immutabledict import immutabledict
 
 import tourproof
 from tests.decompose.problems import town_problem
-from tests.support.random_problems import random_problem
 from tourproof.decompose import generation, improver, model, primal
 from tourproof.model import LoadLimit, Plan, UnsupportedError
 
@@ -20,30 +19,21 @@ def with_vehicles(problem, **changes):
     return replace(problem, vehicles=tuple(replace(vehicle, **changes) for vehicle in problem.vehicles))
 
 
-@pytest.mark.parametrize(
-    ("feature", "words"),
-    [
-        ("soft_windows", r"time_windows \(soft windows\)"),
-        ("soft_load", r"loads \(soft load limits\)"),
-        ("load_costs", r"loads \(load costs\)"),
-        ("load_intervals", r"loads \(minimum loads\)"),
-        ("hourly_costs", r"vehicle_costs \(cost per hour\)"),
-        ("pickup_delivery", "pickup_delivery"),
-        ("breaks", "breaks"),
-        ("distance_limit", "route_limits"),
-    ],
-)
-def test_refuses_by_name(feature, words):
-    with pytest.raises(UnsupportedError, match=words):
-        solve(random_problem(1, [feature], shipments=8, vehicles=6))
+def test_refuses_a_horizon_that_the_kernel_cannot_count():
+    with pytest.raises(UnsupportedError, match="a horizon of more than 17 years"):
+        solve(replace(town_problem(0, 6), end_time=2**31))
 
 
-def test_refuses_loads_that_the_kernel_cannot_count():
-    problem = with_vehicles(town_problem(0, 6), load_limits=immutabledict(kg=LoadLimit(maximum=2**40)))
-    assert solve(problem).status == "optimal"
-    heavy = tuple(replace(shipment, demands=immutabledict(kg=2**39)) for shipment in problem.shipments)
-    with pytest.raises(UnsupportedError, match="load limits above"):
-        solve(replace(problem, shipments=heavy))
+def test_loads_too_large_for_plain_labels_give_the_same_optimum():
+    def scaled(factor):
+        problem = with_vehicles(
+            town_problem(0, 6), load_limits=immutabledict(kg=LoadLimit(maximum=2 * factor))
+        )
+        heavy = tuple(replace(shipment, demands=immutabledict(kg=factor)) for shipment in problem.shipments)
+        result = solve(replace(problem, shipments=heavy))
+        return result.status, result.skipped_mandatory, result.cost
+
+    assert scaled(2**39) == ("optimal", *map(pytest.approx, scaled(1)[1:]))
 
 
 @pytest.mark.parametrize("factor", [1e-6, 1e-2, 1e3, 1e7])
@@ -112,7 +102,7 @@ def test_a_tree_proves_nothing_once_a_plan_skips_fewer(monkeypatch):
     best = solve(problem)
     with monkeypatch.context() as patch:
         patch.setattr(model, "_grow_trees", lambda *_: None)
-        poor = solve(problem, options={"annealing": False, "pyvrp": False}).plan
+        poor = solve(problem, options={"annealing": False, "pyvrp": False, "branching": False}).plan
     longest = max(poor.routes, key=lambda route: len(route.stops))
     short = replace(
         poor, routes=tuple(replace(r, stops=r.stops[:-1]) if r is longest else r for r in poor.routes)
@@ -124,6 +114,7 @@ def test_a_tree_proves_nothing_once_a_plan_skips_fewer(monkeypatch):
             grow(self)
 
     monkeypatch.setattr(model.Tree, "grow", grow_costs_only)
+    monkeypatch.setattr(model, "_do_without_trees", lambda *_: None)
     monkeypatch.setattr(improver.Improver, "start", lambda self: self._context.search.offer(short))
     monkeypatch.setattr(primal.Primal, "on_round", lambda self, _: self._context.search.offer(poor))
     result = solve(problem, options={"first_plan": False}, time_limit=0.5)

@@ -26,7 +26,7 @@ def context_of(problem, threads=1):
     choice = Choice.parse("decompose:first_plan=off:plain_labels=off")
     run = Run(problem, choice, settings_for(problem, 600, threads=threads))
     model = run.build()
-    return Context(model._skeleton, model._switches, run.search)
+    return Context(model._encoded(), model._switches, run.search)
 
 
 def annealed(context, iterations=300, seed=0, shedding=0.0, start=None):

@@ -10,7 +10,7 @@ import tourproof
 from tests.decompose.problems import town_problem
 from tourproof.decompose import FORMULATIONS, model, node, primal
 
-SWITCHES = list(FORMULATIONS[0].options)
+SWITCHES = [name for name in FORMULATIONS[0].options if name != "branching"]
 # Without good plans and enumeration, the proof has to come from cuts and branching.
 HARD_WAY = {"annealing": False, "pyvrp": False, "enumeration": False}
 
@@ -47,6 +47,21 @@ def test_branching_alone_closes_the_gap():
     assert max(each.statistics["nodes"] for each in results.values()) > 5
 
 
+def test_without_branching_a_run_ends_with_the_bound_of_the_root():
+    options = {"capacity_cuts": False, "rank_one_cuts": False, "branching": False, **HARD_WAY}
+    results = [
+        tourproof.solve(town_problem(k, 12 + k % 5), "decompose", threads=1, options=options)
+        for k in range(6)
+    ]
+    assert any(each.status == "feasible" for each in results)
+    for seed, each in enumerate(results):
+        assert each.statistics["nodes"] <= 2
+        assert (
+            each.skipped_mandatory > solve(seed).skipped_mandatory
+            or each.lower_bound <= solve(seed).cost + 1e-9
+        )
+
+
 def test_cuts_that_make_pricing_hopeless_are_taken_back(monkeypatch):
     expected = [optimum(seed) for seed in range(4)]
     monkeypatch.setattr(node, "_HOPELESS_PRICING", 0)
@@ -77,7 +92,7 @@ def test_the_heuristics_on_the_master_prove_nothing_false(monkeypatch):
 def test_pyvrp_gives_the_first_plan_when_annealing_is_off(monkeypatch):
     best = [solve(seed).cost for seed in range(6)]
     monkeypatch.setattr(model, "_grow_trees", lambda *_: None)
-    options = {"annealing": False, "first_plan": False}
+    options = {"annealing": False, "first_plan": False, "branching": False}
     for seed in range(6):
         result = tourproof.solve(town_problem(seed, 12 + seed % 5), "decompose", threads=1, options=options)
         assert result.cost < 1.2 * best[seed]

@@ -5,7 +5,10 @@ import pytest
 import tourproof
 from tests.support.data import ROOT
 from tests.support.days import scattered
+from tourproof.api.run import Run
 from tourproof.formulations import registry
+from tourproof.formulations.recipes import Choice
+from tourproof.formulations.search import Settings
 
 EXAMPLE = ROOT / "examples" / "dublin.json"
 
@@ -13,8 +16,7 @@ EXAMPLE = ROOT / "examples" / "dublin.json"
 @pytest.mark.parametrize(
     ("formulation", "words"),
     [
-        ("cpsat-fleet", "cpsat-fleet does not support breaks. Use the formulation cpsat-vehicle"),
-        ("decompose", r"decompose does not support .*pickup_delivery.*breaks"),
+        ("cpsat-fleet", "cpsat-fleet does not support breaks. Use the formulation "),
         ("simplex", "no formulation 'simplex'. Choose from auto, cpsat"),
         ("cpsat:breaks=naps", "no component 'naps' for breaks. Choose from intervals, transitions"),
         ("cpsat:symetry=off", "no switch or family 'symetry'. Its switches are"),
@@ -42,6 +44,20 @@ def test_auto_gives_a_plan_and_a_bound_where_no_model_can_be_built(monkeypatch):
     assert (result.status, result.formulation, result.skipped_mandatory) == ("feasible", "insertion", 0)
     assert 0 < result.lower_bound < result.cost
     assert "would need about" in result.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("shipments", "changes", "backend", "words"),
+    [
+        (3, {}, "decompose", "column generation proves the most"),
+        (3, {"global_duration_cost_per_hour": 10.0}, "cpsat", "would relax the global duration"),
+        (30, {"global_duration_cost_per_hour": 10.0}, "decompose", "column generation proves the most"),
+    ],
+)
+def test_auto_says_what_it_chose_and_why(shipments, changes, backend, words):
+    run = Run(replace(tourproof.read(scattered(shipments)), **changes), Choice.parse("auto"), Settings())
+    run.build()
+    assert run.formulation.startswith(backend) and words in run.search.statistics["choice"]
 
 
 def test_the_catalogue_shows_components_and_refusals():

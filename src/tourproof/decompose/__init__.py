@@ -20,12 +20,15 @@ def _build(network: Network, recipe: Recipe, search: Search) -> Model:
     # Listing the formulations must not load HiGHS or the kernel.
     from tourproof.decompose.model import Decomposition
 
-    skeleton = Skeleton(network)
-    skeleton.has_plug_ins = any(family.check for family in registry.families_of(network.problem))
-    for component in recipe.components:
-        search.checkpoint()
-        component.encode(skeleton)
-    return Decomposition(skeleton, Switches.of(recipe.options))
+    def encoded() -> Skeleton:
+        skeleton = Skeleton(network)
+        skeleton.has_plug_ins = any(family.check for family in registry.families_of(network.problem))
+        for component in recipe.components:
+            search.checkpoint()
+            component.encode(skeleton)
+        return skeleton
+
+    return Decomposition(encoded, Switches.of(recipe.options))
 
 
 FORMULATIONS = (

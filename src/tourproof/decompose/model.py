@@ -4,6 +4,7 @@ Where pricing is slow the ladder of bounds comes first, and where it is hopeless
 """
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 
 from tourproof.bounds import climb
@@ -27,11 +28,12 @@ _LADDER_AHEAD, _LADDER_ALONE = 0.15, 0.6
 
 
 class Decomposition:
-    def __init__(self, skeleton: Skeleton, switches: Switches) -> None:
-        self._skeleton, self._switches = skeleton, switches
+    def __init__(self, encoded: Callable[[], Skeleton], switches: Switches) -> None:
+        """A run changes its skeleton, so each makes its own."""
+        self._encoded, self._switches = encoded, switches
 
     def run(self, search: Search) -> None:
-        skeleton = self._skeleton
+        skeleton = self._encoded()
         search.statistics.update(nodes=0, master_seconds=0.0, pricing_seconds=0.0, separation_seconds=0.0)
         context = Context(skeleton, self._switches, search)
         if skeleton.fewest_routes > skeleton.most_routes or any(f.fewest > f.most for f in skeleton.fleets):
