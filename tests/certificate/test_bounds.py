@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.certificate.making import all_certificates, cases_of
+from tests.certificate.making import all_certificates, blank, cases_of, on_a_matrix
 from tests.support.data import every_case, load_case
 from tests.support.days import scattered
 from tests.support.exhaustive import optimal_plan
@@ -15,19 +15,16 @@ from tourproof import read
 from tourproof.api.verify import verify
 from tourproof.certify.producer import certificates
 from tourproof.formats import parse_plan
+from tourproof.formulations import registry
+from tourproof.formulations.families import Family
 from tourproof.model import (
     LoadLimit,
-    Matrix,
     Plan,
     Precedence,
-    Problem,
     Route,
-    Shipment,
     Stop,
     TimeWindow,
-    Travel,
     Vehicle,
-    Visit,
 )
 from tourproof.validate import check_plan
 from tourproof.validate.certificate import verifier
@@ -78,21 +75,6 @@ def test_without_a_plan_the_bound_allows_for_any_skips():
     assert found.skipped_mandatory == sum(each.is_mandatory for each in problem.shipments)
     assert found.lower_bound <= check_plan(problem, Plan()).cost
     assert (found.valid, found.optimal, found.cost) == (True, False, None)
-
-
-def on_a_matrix(meters, vehicles, demands=None, windows=None, **more):
-    """Place 0 is the depot, a meter costs 1, and travel takes no time."""
-    meters = np.array(meters, dtype=float)
-    shipments = tuple(
-        Shipment(
-            deliveries=(Visit(arrival=k, departure=k, windows=windows[k - 1] if windows else ()),),
-            demands={"kg": demands[k - 1]} if demands else {},
-        )
-        for k in range(1, len(meters))
-    )
-    fleet = tuple(replace(each, start=0, end=0, cost_per_kilometer=1000.0) for each in vehicles)
-    travel = Travel((Matrix(np.zeros(meters.shape, dtype=np.int64), meters),), "a matrix")
-    return Problem(shipments=shipments, vehicles=fleet, travel=travel, end_time=20_000, **more)
 
 
 def test_cycles_of_no_length_and_no_time_end():
@@ -163,6 +145,30 @@ def test_what_is_relaxed_is_named():
         verify(problem, strongest).relaxed
     )
     assert cases_of(strongest["bound"])
+
+
+def test_what_only_the_arcs_relax_is_named():
+    problem = on_a_matrix(1 - np.eye(2), [Vehicle(used_if_empty=True, extra_visit_durations={"slow": 60})])
+    problem = replace(problem, shipments=(replace(problem.shipments[0], vehicle_costs={0: 5.0}),))
+    common = {"duals": [0], "capacity_cuts": []}
+    by_arcs, by_routes = (
+        " ".join(verify(problem, blank(problem, None) | {"bound": common | proof, "steps": 10**6}).relaxed)
+        for proof in (
+            {"kind": "arcs", "potentials": [0]},
+            {"kind": "routes", "rules": ["time"], "memory": [[]], "subset_row_cuts": []},
+        )
+    )
+    for words in ("what it costs on each", "extra visit durations", "the global start and end"):
+        assert (words in by_arcs, words in by_routes) == (True, False)
+    assert all("a route without visits" in each for each in (by_arcs, by_routes))
+
+
+def test_a_plug_in_without_data_is_named_as_relaxed(monkeypatch):
+    family = Family("curfew", check=lambda problem, itineraries: (), used_by=lambda problem: True)
+    monkeypatch.setitem(registry._families, family.name, family)
+    problem = on_a_matrix(1 - np.eye(2), [Vehicle()])
+    document = all_certificates(problem, optimal_plan(problem))[-1]
+    assert "the plug-in family curfew" in verify(problem, document).relaxed
 
 
 @pytest.mark.parametrize("looks", [0, 1, 5, 20, 60, 200])

@@ -78,6 +78,11 @@ def test_the_bound_covers_a_plan_that_skips():
     assert any("skips fewer" in warning for warning in found.warnings)
 
 
+def test_a_plan_that_skips_is_not_held_against_the_optimum(saved):
+    shown = run("bound", SOLOMON, "--plan", saved("Route #1: 2 1"), "--threads", 1).stdout
+    assert "above any plan that skips no more" in shown
+
+
 def test_skipped_mandatory_shipments(tmp_path):
     known = next(each for each in map(load_case, CASES) if each["skipped_mandatory"] and each["cost"])
     found = tourproof.bound(known["request"], certificate=tmp_path / "proof.json", threads=1)

@@ -5,13 +5,14 @@ import random
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 import pytest
 
-from tests.certificate.making import all_certificates
+from tests.certificate.making import all_certificates, blank, on_a_matrix
 from tests.support.exhaustive import optimal_plan, optimum
 from tests.support.random_problems import random_problem
 from tourproof.api.verify import verify
-from tourproof.model import Matrix
+from tourproof.model import Matrix, Plan, Route, Stop, TimeWindow, Vehicle
 from tourproof.validate.certificate.document import Rule
 from tourproof.validate.certificate.fingerprint import fingerprint
 from tourproof.validate.certificate.instance import UNIT, Instance
@@ -200,9 +201,41 @@ def test_any_change_to_the_problem_even_with_its_new_fingerprint(seed):
 def test_endless_circling_is_cut_short():
     problem, _, documents = made(0)
     count = len(problem.shipments)
-    circling = {"kind": "routes", "rules": [], "duals": [10**30] * count, "memory": [[]] * count}
-    circling |= {"capacity_cuts": [], "subset_row_cuts": []}
+    circling = routes_proof([10**30] * count, [[]] * count)
     assert "steps" in verify(problem, documents[-1] | {"bound": circling, "steps": 200_000}).reason
+
+
+def routes_proof(duals, memory, rules=(), subset_row_cuts=()):
+    cuts = {"capacity_cuts": [], "subset_row_cuts": list(subset_row_cuts)}
+    return {"kind": "routes", "rules": list(rules), "duals": duals, "memory": memory, **cuts}
+
+
+def test_long_routes_that_differ_only_at_their_start():
+    """After task 0 or 1 they circle between 2 and 3 for 1,500 visits, and then tie at task 4."""
+    spans = (0, 0), (0, 0), (1, 1500), (1, 1500), (1501, 1501)
+    problem = on_a_matrix(1 - np.eye(6), [Vehicle()], windows=[(TimeWindow(*each),) for each in spans])
+    shipments = (replace(s, deliveries=(replace(s.deliveries[0], duration=1),)) for s in problem.shipments)
+    problem = replace(problem, shipments=tuple(shipments))
+    proof = routes_proof([10 * UNIT] * 5, [[], [], [0, 1], [0, 1], []], ["time"])
+    found = verify(problem, blank(problem, None) | {"bound": proof, "steps": 10**7})
+    assert (found.valid, found.lower_bound) == (True, 0)
+
+
+def test_cuts_cannot_fill_the_memory():
+    problem = on_a_matrix(1 - np.eye(2), [Vehicle()])
+    cuts = [{"tasks": [0], "memory": [], "at_most": 0, "dual": 0}] * 2001
+    document = blank(problem, None) | {"bound": routes_proof([0], [[]], (), cuts), "steps": 10**8}
+    assert "subset-row cuts" in verify(problem, document).reason
+
+
+@pytest.mark.parametrize("is_given", [False, True])
+def test_a_plan_below_the_bound_is_never_optimal(is_given):
+    """No reader lets a negative cost through, but Python does. The second vehicle is the cheaper."""
+    problem = on_a_matrix(1 - np.eye(2), [Vehicle(fixed_cost=-10.0), Vehicle(fixed_cost=-20.0)])
+    plan = Plan((Route(0, 0, 0, (Stop(0, False, 0, 0),)),))
+    found = verify(problem, blank(problem, None), plan) if is_given else verify(problem, blank(problem, plan))
+    assert (found.valid, found.optimal) == (False, False)
+    assert "less than the bound" in found.reason
 
 
 def test_a_higher_claim_is_rejected():

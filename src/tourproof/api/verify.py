@@ -15,7 +15,7 @@ from tourproof.formats.options import Reading
 from tourproof.formats.text import decode, name_of, parse_json, read_bytes
 from tourproof.formulations import registry
 from tourproof.formulations.search import OPTIMALITY_TOLERANCE
-from tourproof.model import InputError, Problem, UnsupportedError, Violation
+from tourproof.model import InputError, Problem, UnsupportedError, Verdict, Violation
 from tourproof.validate import check_plan
 from tourproof.validate.certificate import verifier
 from tourproof.validate.certificate.document import Rejected
@@ -35,7 +35,7 @@ class VerifyResult:
     gap: float | None = None
     """(cost - lower_bound) / max(1, cost). None for a plan that breaks a rule, or skips more."""
     optimal: bool = False
-    """Whether it is verified that no plan skips fewer mandatory shipments, and that none costs less."""
+    """Whether it is verified that no plan skips fewer mandatory shipments, and the gap is at most 1e-6."""
     violations: tuple[Violation, ...] = ()
     relaxed: tuple[str, ...] = ()
     """The rules and costs that the proof does without. The bound holds with them, but may be lower."""
@@ -72,16 +72,17 @@ def verify(
         problem = read(problem, **reading)
     if problem.refusals:
         raise UnsupportedError(*problem.refusals)
-    rules = [family.check for family in registry.families_of(problem) if family.check]
+    plug_ins = {family.name: family.check for family in registry.families_of(problem) if family.check}
     given, notes = (None, []) if plan is None else plan_in(plan, problem, reading.get("encoding"))
     try:
         parsed = parse_certificate(_document(certificate))
-        proved = verifier.verify(problem, parsed, rules)
+        proved = verifier.verify(problem, parsed, plug_ins.values())
+        verdict = proved.verdict if given is None else check_plan(problem, given, plug_ins.values())
+        _hold_against(proved, proved.verdict, verdict)
     except Rejected as error:
         seconds = time.monotonic() - began
         return VerifyResult(valid=False, reason=str(error), seconds=seconds, warnings=problem.warnings)
 
-    verdict = proved.verdict if given is None else check_plan(problem, given, rules)
     bound, gap, is_optimal = float(proved.lower_bound), None, False
     if bound > proved.lower_bound:
         bound = math.nextafter(bound, 0.0)
@@ -104,10 +105,21 @@ def verify(
         gap=gap,
         optimal=is_optimal,
         violations=verdict.violations if verdict else (),
-        relaxed=tuple(relaxed(problem, parsed.bound)),
+        relaxed=tuple(relaxed(problem, parsed.bound, plug_ins)),
         seconds=time.monotonic() - began,
         warnings=(*problem.warnings, *notes),
     )
+
+
+def _hold_against(proved: verifier.Verified, *verdicts: Verdict | None) -> None:
+    """A plan below the bound shows that the proof's premises fail. It must never pass for an optimal one."""
+    covered = (each for each in verdicts if each and each.feasible and each.skipped_mandatory <= proved.skips)
+    cost = min((each.cost for each in covered), default=math.inf)
+    if proved.lower_bound > cost + OPTIMALITY_TOLERANCE * max(1.0, cost):
+        raise Rejected(
+            f"A checked plan costs {cost}, less than the bound of {float(proved.lower_bound)}. "
+            "No cost, load or duration in a problem may be negative."
+        )
 
 
 def _document(certificate: str | os.PathLike[str] | Mapping[str, Any]) -> Any:

@@ -25,6 +25,7 @@ from tourproof.cli.progress import ProgressLine
 
 if TYPE_CHECKING:
     from tourproof.api.bound import BoundResult
+    from tourproof.api.verify import VerifyResult
     from tourproof.formats.options import Reading
     from tourproof.model import Problem, Violation
 
@@ -77,7 +78,7 @@ def _print(problem: "Problem", found: "BoundResult") -> None:
     facts["Lower bound"] = bound_in_words(found.lower_bound, found.skipped_mandatory)
     if found.certified_bound is not None:
         facts["Certified"] = number(found.certified_bound)
-    facts |= plan_in_words(found.cost, found.lower_bound, found.gap, found.violations)
+    facts |= plan_in_words(found)
     facts["Time"] = f"{found.seconds:.1f} s" + (", interrupted" if found.interrupted else "")
     print_pairs(facts)
     if found.rungs:
@@ -93,14 +94,15 @@ def bound_in_words(lower_bound: float | None, skips: int | None) -> str:
     return number(lower_bound) + (f" (with up to {skips} mandatory skipped)" if skips else "")
 
 
-def plan_in_words(
-    cost: float | None, lower_bound: float | None, gap: float | None, violations: "Sequence[Violation]"
-) -> dict[str, str]:
+def plan_in_words(found: "BoundResult | VerifyResult") -> dict[str, str]:
+    cost, lower_bound, gap = found.cost, found.lower_bound, found.gap
     if cost is None:
         return {}
-    facts = {"Plan's cost": number(cost) + (", but it breaks rules" if violations else "")}
+    facts = {"Plan's cost": number(cost) + (", but it breaks rules" if found.violations else "")}
     if gap is not None and lower_bound is not None:
-        facts["Gap"] = f"{gap:.2%}: at most {number(max(0.0, cost - lower_bound))} above the optimum"
+        # A plan that skips too many can have no gap, and yet be far from the optimum.
+        best = "any plan that skips no more" if found.skipped_mandatory else "the optimum"
+        facts["Gap"] = f"{gap:.2%}: at most {number(max(0.0, cost - lower_bound))} above {best}"
     return facts
 
 

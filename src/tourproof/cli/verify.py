@@ -50,7 +50,7 @@ def verify(source: Path, certificate: Path, plan: Path | None, reading: "Reading
             {
                 "Certificate": "valid, and optimality is verified" if found.optimal else "valid",
                 "Lower bound": bound_in_words(found.lower_bound, found.skipped_mandatory),
-                **plan_in_words(found.cost, found.lower_bound, found.gap, found.violations),
+                **plan_in_words(found),
                 "Time": f"{found.seconds:.1f} s",
             }
         )

@@ -1,4 +1,8 @@
-"""Tells that a certificate was made for another problem. No bound rests on it."""
+"""Tells that a certificate was made for another problem.
+
+No bound rests on the hash. But vehicles that are `spelled` alike form a fleet, so the verifier must read no
+field of a vehicle that is not listed here.
+"""
 
 import hashlib
 import json

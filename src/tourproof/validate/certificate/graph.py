@@ -90,7 +90,7 @@ class Graph:
         self.bars, self.clashes = [0] * (len(instance.tasks) + 1), [0] * (len(instance.tasks) + 1)
         """For each task, those that cannot come after it, and the deliveries that cannot be pending at it."""
         if Rule.CONFLICTS in rules:
-            self._conflicts()
+            self._conflicts(budget)
 
     def _slots(self, node: int, windows: Sequence[TimeWindow] | None = None) -> Iterator[Slot]:
         """A break ends before a visit starts, or starts after it ends. So too at the route's two ends."""
@@ -157,11 +157,12 @@ class Graph:
             *map(list, zip(*(least[:, instance.task_of == t].min(1).tolist() for t in tasks), strict=True))
         ]
 
-    def _conflicts(self) -> None:
+    def _conflicts(self, budget: Budget) -> None:
         problem, tasks = self.instance.problem, self.instance.tasks
         for rule in problem.incompatibilities:
             typed = [(problem.shipments[index], is_pickup, t) for (index, is_pickup), t in tasks.items()]
             typed = [each for each in typed if each[0].type in rule.types]
+            budget.spend(len(tasks) + len(typed) ** 2)
             for (one, is_pickup, task), (other, _, later) in permutations(typed, 2):
                 if one.type == other.type:
                     continue

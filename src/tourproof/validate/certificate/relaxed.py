@@ -1,24 +1,28 @@
 """Says in words which of a problem's rules and costs a proof leaves out. No bound rests on it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from tourproof.model import Problem, UnloadingPolicy
 from tourproof.validate.certificate.document import ArcProof, Proof, RouteProof, Rule, Split
 
+_YEAR = 31_536_000
 
-def relaxed(problem: Problem, proof: Proof | None) -> list[str]:
+
+def relaxed(problem: Problem, proof: Proof | None, plug_ins: Iterable[str] = ()) -> list[str]:
     """What is left out in any of its cases."""
     if proof is None:
         return ["everything: the bound is zero"]
     cases = list(_cases(proof))
     kept = {rule for rule in Rule if all(isinstance(c, RouteProof) and rule in c.rules for c in cases)}
-    if any(isinstance(case, ArcProof) for case in cases):
+    if by_arcs := any(isinstance(case, ArcProof) for case in cases):
         shape = "whole routes: each visit only chooses the next, at the cheapest vehicle's rates"
     else:
         shape = "whole plans: routes are priced one by one, and may repeat visits"
+    parts = _parts(problem, by_arcs)
     return [
         shape,
-        *(words for words, applies, needs in _parts(problem) if applies and not (needs and kept >= needs)),
+        *(words for words, applies, needs in parts if applies and not (needs and kept >= needs)),
+        *(f"the plug-in family {name}" for name in plug_ins),
     ]
 
 
@@ -30,7 +34,7 @@ def _cases(proof: Proof) -> Iterator[ArcProof | RouteProof]:
         yield proof
 
 
-def _parts(problem: Problem) -> list[tuple[str, object, set[Rule] | None]]:
+def _parts(problem: Problem, by_arcs: bool) -> list[tuple[str, object, set[Rule] | None]]:
     """Each with whether the problem has it, and the rules that keep it, if any do."""
     shipments = [each for each in problem.shipments if not each.ignore]
     vehicles = [each for each in problem.vehicles if not each.ignore]
@@ -46,9 +50,21 @@ def _parts(problem: Problem) -> list[tuple[str, object, set[Rule] | None]]:
     is_hourly = problem.global_duration_cost_per_hour or any(each.cost_per_hour for each in vehicles)
     delays = any(each.delay for each in problem.transition_attributes)
     is_crowded = any(len(each.breaks) + delays > 1 for each in vehicles)
+    is_choosy = problem.injected or any(s.allowed_vehicles is not None or s.vehicle_costs for s in shipments)
+    runs_empty = any(each.used_if_empty for each in vehicles)
+    is_short = problem.end_time - problem.start_time < _YEAR
     time = {Rule.TIME}
     return [
         ("time windows, except between one visit and the next", windows, time),
+        ("the global start and end, except between one visit and the next", is_short and not windows, time),
+        ("which vehicles may take a shipment, and what it costs on each", by_arcs and is_choosy, None),
+        ("extra visit durations", by_arcs and any(each.extra_visit_durations for each in vehicles), None),
+        ("the rules and costs of a route without visits", runs_empty and by_arcs, None),
+        (
+            "the rules of a route without visits, and its costs beyond the trip",
+            runs_empty and not by_arcs,
+            None,
+        ),
         ("the cost of waiting", windows and is_hourly, time),
         ("the cost of being late", any(each.cost_per_hour_late for each in windows), time),
         ("the cost of being early", any(each.cost_per_hour_early for each in windows), None),
@@ -69,5 +85,4 @@ def _parts(problem: Problem) -> list[tuple[str, object, set[Rule] | None]]:
         ("limits on a route's duration, travel and distance", has_limits, {Rule.TIME, Rule.ROUTE_LIMITS}),
         ("the global duration, beyond the vehicles' mean", problem.global_duration_cost_per_hour, None),
         ("the injected order and times", any(each.keeps_order for each in problem.injected.routes), None),
-        *((f"the plug-in family {name}", True, None) for name in problem.extras),
     ]

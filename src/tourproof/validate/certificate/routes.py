@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from heapq import heapify, heappop, heappush
+from itertools import count
 from operator import add, attrgetter, gt, le
 from typing import Any, NamedTuple
 
@@ -13,7 +14,8 @@ from tourproof.validate.certificate.graph import Graph, Move
 from tourproof.validate.certificate.limits import Limit
 from tourproof.validate.certificate.prices import Prices
 
-_MOST_LABELS = 1_000_000
+# These two bound the memory: a label holds a bit for each subset-row cut.
+_MOST_LABELS, _MOST_CUTS = 1_000_000, 2_000
 
 
 class Label(NamedTuple):
@@ -42,6 +44,8 @@ class Label(NamedTuple):
     """These tasks cannot follow."""
     odd: int
     """The subset-row cuts that charge for their next task."""
+    serial: int
+    """Settles ties in the queue, which would else compare two trails, by recursion and at any length."""
     trail: tuple[Any, ...]
     """The last node and the trail before it. The bound does not need it."""
 
@@ -55,7 +59,9 @@ class RouteSearch:
         instance, cuts = graph.instance, proof.subset_row_cuts
         self.graph, self.budget, self.moves = graph, prices.budget, graph.moves
         self.depot, self.task_of = instance.depot, instance.task_of.tolist()
-        everywhere = range(instance.depot + 1)
+        self.serials, everywhere = count(), range(instance.depot + 1)
+        if len(cuts) > _MOST_CUTS:
+            raise Rejected(f"It has more than {_MOST_CUTS:,} subset-row cuts in one proof.")
         self.costs = prices.reduced(graph.costs, everywhere, everywhere).tolist()
         if len(proof.memory) != len(instance.tasks):
             raise Rejected(f"It has {len(proof.memory)} memories, for {len(instance.tasks)} tasks.")
@@ -83,7 +89,7 @@ class RouteSearch:
             _, _, opens, closes, soft_end, late_rate = graph.slots[index]
             timers = ((end, limit.maximum, closes + limit.maximum),) if (limit := graph.duration) else ()
             cost = late_rate * max(0, opens - soft_end)
-            yield Label(opens, (0,) * len(graph.limits), cost, closes, index, 0, timers, 0, 0, 0, ())
+            yield Label(opens, (0,) * len(graph.limits), cost, closes, index, 0, timers, 0, 0, 0, 0, ())
 
     def finished(self) -> Iterator[Label]:
         """Labels at the route's end, the cheapest among them."""
@@ -108,12 +114,12 @@ class RouteSearch:
                         yield longer
                     else:
                         heappush(queue, longer)
-            self.budget.spend(tried * (effort + 5 * len(label.timers)))
+            self.budget.spend(tried * (effort + 5 * len(label.timers)) + len(rivals) // 1000)
 
     def extend(self, label: Label, move: Move) -> Label | None:
         """None if no real route goes on like this. The move's last chance must not have passed."""
         graph = self.graph
-        early, used, cost, late, slot, pending, timers, done, barred, odd, trail = label
+        early, used, cost, late, slot, pending, timers, done, barred, odd, _, trail = label
         _, target, gap, rest, uses = move
         node, _, opens, closes, soft_end, late_rate = graph.slots[target]
         task = self.task_of[node]
@@ -160,11 +166,12 @@ class RouteSearch:
             cost += self.charge(counted)
         odd = (odd & self.kept_in[task]) ^ self.counted_in[task]
         done, barred = done & self.memory[task] | bit, barred | graph.bars[task]
-        return Label(early, used, cost, late, target, pending, timers, done, barred, odd, (node, trail))
+        serial, trail = next(self.serials), (node, trail)
+        return Label(early, used, cost, late, target, pending, timers, done, barred, odd, serial, trail)
 
     def is_dominated(self, label: Label, rivals: list[Label]) -> bool:
         """Whether a rival says less. They share its slot and pending deliveries, and are in order of cost."""
-        early, used, cost, late, _, _, timers, done, barred, odd, _ = label
+        early, used, cost, late, _, _, timers, done, barred, odd, _, _ = label
         not_done, not_barred, even, rate = ~done, ~barred, ~odd, self.graph.rate
         compared, found = 0, False
         for rival in rivals:
