@@ -65,9 +65,14 @@ def requests(shared: Path, name: str, scratch: Path) -> Iterator[Path]:
 def solve(path: Path, solver: str, options: argparse.Namespace) -> Outcome:
     import tourproof
 
+    def watch(now: tourproof.Progress) -> None:
+        # Unlike `gap=`, this leaves the search as it would be in a longer run.
+        if now.gap is not None and now.gap <= options.gap > 0 and not now.skipped_mandatory:
+            raise KeyboardInterrupt
+
     try:
         result = tourproof.solve(
-            path, solver, time_limit=options.time_limit, gap=options.gap, threads=options.threads
+            path, solver, time_limit=options.time_limit, threads=options.threads, progress=watch
         )
     except tourproof.UnsupportedError:
         return Outcome(path.stem, solver, "refused")

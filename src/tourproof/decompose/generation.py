@@ -35,6 +35,12 @@ class Generation:
         self._exhaust(Stage.QUICK, most_steps)
         return self.solution
 
+    def estimate_well(self, most_steps: int) -> Solution:
+        """Likewise, and then half as many steps of thorough pricing."""
+        self.estimate(most_steps)
+        self._exhaust(Stage.THOROUGH, self.steps + most_steps // 2)
+        return self.solution
+
     def prove(
         self, on_bound: Callable[[float], None], most_work: int, tolerance: float, *, needs_bound: bool
     ) -> Proof | None:

@@ -165,7 +165,7 @@ class NodeSolver:
             self.space = space.within(proof.priced, gap)
             master.drop_routes(master.compiled.reduced_costs(master.routes, proof.duals) >= gap)
             return False
-        if gap > _SHRINK_AGAIN * self._gap_when_shrunk:
+        if gap > min(_SHRINK_AGAIN * self._gap_when_shrunk, space.widest_gap * self._objective.unit):
             return False
         self._gap_when_shrunk = gap
         if self._switches.arc_elimination:

@@ -53,6 +53,8 @@ class Paths(ABC, Generic[AnyGraph]):
     limits: ClassVar[Mapping[Stage, Limits]] = _LIMITS
     work_per_route: ClassVar[int] = 120
     """For so much work of exact pricing, a pool may have one more route."""
+    widest_gap: ClassVar[float] = math.inf
+    """In typical duals. With a wider gap, elimination and enumeration gain too little for their work."""
 
     @abstractmethod
     def _label(self, graph: AnyGraph, rows: Rows, duals: Floats, effort: Effort) -> Labelling: ...

@@ -16,6 +16,8 @@ _RESTRICTED_ROUTES, _RESTRICTED_VISITS = 8000, 15
 # The work after which each is first tried, and its share of the work from then on.
 _FIRST_TRY = {"restricted_master": 2.5 * SECOND, "diving": 6.0 * SECOND}
 _SHARE = {"restricted_master": 0.15, "diving": 0.03}
+# Annealing does less well on rich routes, and a dive better.
+_RICH_SHARE = {"restricted_master": 0.15, "diving": 0.25}
 _SLOW_GAIN = 0.12
 _LONG_ROUND = 3 * SECOND
 
@@ -29,6 +31,7 @@ class Primal:
         self._context, self._improver = context, improver
         self._random = random.Random(context.search.settings.seed)
         self._due = dict(_FIRST_TRY)
+        self._shares = _RICH_SHARE if context.rich_fleets else _SHARE
         self._work_at_last_round = 0
         context.meanwhile = self._meanwhile
 
@@ -44,8 +47,17 @@ class Primal:
         if latest.solution.value >= latest.master.objective.cutoff or latest.solution.is_artificial:
             return
         self._improver.improve(latest.solution)
-        # While cuts gain much, the LP's solution is far from a plan. Once it is listed, the tree is quick.
-        if latest.gain < _SLOW_GAIN and isinstance(latest.space, Paths):
+        # Once the routes are listed, the tree is quick.
+        if not isinstance(latest.space, Paths):
+            return
+        objective = latest.master.objective
+        if (
+            objective.cutoff - latest.solution.value > latest.space.widest_gap * objective.unit
+            and switches.diving
+        ):
+            self._if_due("diving", self._dive, latest)
+        # While cuts gain much, the LP's solution is far from a plan.
+        if latest.gain < _SLOW_GAIN:
             # A few thousand long routes are all much the same, and hold no plan.
             is_short = len(context.skeleton.items) < _RESTRICTED_VISITS * latest.solution.route_count
             if switches.restricted_master and is_short:
@@ -58,7 +70,7 @@ class Primal:
         if began >= self._due[name]:
             with context.timed(name):
                 heuristic(latest)
-            self._due[name] = max(1.5 * began, began + (context.work.total() - began) / _SHARE[name])
+            self._due[name] = max(1.5 * began, began + (context.work.total() - began) / self._shares[name])
 
     def _dive(self, latest: Round) -> None:
         fixed, rest = dive(latest.master, latest.space, latest.solution, self._random)
@@ -71,7 +83,9 @@ class Primal:
             return
         last_work = (1 + 2 * _SHARE["restricted_master"]) * context.work.total()
         gap = objective.cutoff - proof.bound
-        # The labels go on for the whole gap, since elimination is to use them next.
+        # The labels go on for the whole gap, if elimination is to use them next.
+        if gap > (widest := latest.space.widest_gap * objective.unit):
+            gap = widest / 4
         latest.space.prepare(proof.priced, gap + 1e-5)
         pool, gap = None, min(gap, 0.01 * abs(proof.bound))
         for _ in range(8):

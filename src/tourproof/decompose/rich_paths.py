@@ -40,6 +40,7 @@ class RichPaths(Paths[RichGraph]):
 
     limits = _LIMITS
     work_per_route = 1500
+    widest_gap = 1.5
 
     @classmethod
     def of(cls, context: Context, objective: Objective) -> Self:

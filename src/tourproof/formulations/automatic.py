@@ -1,11 +1,12 @@
-"""Which back end `auto` tries first, and why. docs/performance.md has the measurements behind it."""
+"""Which back end `auto` tries first, and why."""
 
 from tourproof.formulations import registry
+from tourproof.formulations.families import windows_of
 from tourproof.formulations.network import Network
 from tourproof.model import Problem
 
 # Up to this many shipments, CP-SAT is ahead wherever column generation has to ask it about single routes.
-_FEW_SHIPMENTS = 8
+_FEW_SHIPMENTS = 10
 
 
 def ranking(network: Network) -> dict[str, str]:
@@ -36,9 +37,10 @@ def _relaxed(problem: Problem) -> str | None:
     vehicles = [vehicle for vehicle in problem.vehicles if not vehicle.ignore]
     limits = [limit for vehicle in vehicles for limit in vehicle.load_limits.values()]
     costs = [cost for limit in limits for cost in (limit.cost_per_kilometer, limit.cost_per_traveled_hour)]
+    is_soft = any(window.is_soft for windows in windows_of(problem) for window in windows)
     parts = {
         "the global duration": problem.global_duration_cost_per_hour,
-        "precedence": problem.precedences,
+        "soft windows beside limits on rides": is_soft and any(s.has_ride_limit for s in problem.shipments),
         "the frequency of breaks": any(vehicle.break_frequencies for vehicle in vehicles),
         "load costs with two rates": any(cost.threshold and cost.below != cost.above for cost in costs),
     }
