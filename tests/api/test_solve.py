@@ -123,13 +123,13 @@ def test_a_bad_argument_says_what_to_give(argument):
         tourproof.solve(REQUEST, **argument)
 
 
-def test_an_injected_constraint_is_refused_by_solve_and_a_warning_in_check():
-    request = REQUEST | {"injectedSolutionConstraint": {"routes": [{"visits": [{"shipmentIndex": 0}]}]}}
-    with pytest.raises(tourproof.UnsupportedError, match="injected_solution_constraint"):
+def test_objectives_are_refused_by_solve_and_a_warning_in_check():
+    request = REQUEST | {"model": REQUEST["model"] | {"objectives": [{"type": "MIN_DISTANCE"}]}}
+    with pytest.raises(tourproof.UnsupportedError, match="objectives"):
         tourproof.solve(request)
     checked = tourproof.check(request, tourproof.solve(REQUEST))
     assert checked.feasible
-    assert "injected_solution_constraint" in checked.warnings[0]
+    assert "objectives" in checked.warnings[0]
 
 
 @pytest.mark.parametrize(
