@@ -6,9 +6,10 @@ has the last word on that plan.
 """
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -18,17 +19,22 @@ from tourproof.decompose.master import Master, Snapshot
 from tourproof.decompose.objective import Objective
 from tourproof.decompose.plans import as_routes, tours_of
 from tourproof.decompose.pool import Pool
+from tourproof.decompose.rich_graphs import true_costs
 from tourproof.decompose.rich_paths import RichPaths
 from tourproof.decompose.rows import Kind, Row, routes_of
-from tourproof.decompose.solution import Solution
+from tourproof.decompose.solution import ZERO, Solution
 from tourproof.decompose.terms import Terms
 from tourproof.decompose.timetable import is_above
+from tourproof.formulations.network import Floats
 from tourproof.formulations.routes import Tour
-from tourproof.model import Route
+from tourproof.model import Precedence, Route
 
 RichSpace = RichPaths | Pool
 # Where waiting on one route costs what it saves on another, splits on time gain nothing.
 _SPLITS_PER_CONFLICT = 3
+# A fractional solution is split on time if this much of it is late or early, at this share of the gap.
+_BROKEN, _TELLING = 1.2, 0.1
+_LARGE = 1e300
 # With less than this share of the span unpaid, or with few items, a split only just rules out a route.
 _BISECT_SPAN, _FEW_ITEMS = 0.1, 10
 
@@ -114,27 +120,59 @@ class Coupling:
         if worst is None or not self._may_split((worst[0], tours)):
             return None
         rule, first, second = worst
-        moment = (first + second - rule.offset) // 2
-        firsts = self._network.side(rule.first, rule.first_is_pickup)
-        seconds = self._network.side(rule.second, rule.second_is_pickup)
-        late = self._narrowed(space, firsts, opens=moment + 1)
-        spaces = (
-            self._narrowed(space, firsts, closes=moment),
-            self._narrowed(late, seconds, moment + 1 + rule.offset),
-        )
-        return Split([Child(master.snapshot(), each) for each in spaces])
+        return self.split_at(master, space, rule, (first + second - rule.offset) // 2)
+
+    def split_at(self, master: Master, space: RichSpace, rule: Precedence, moment: int) -> Split:
+        firsts, seconds = self._nodes_of(rule)
+        early = self._narrowed(space, firsts, closes=moment)
+        late = self._narrowed(self._narrowed(space, firsts, moment + 1), seconds, moment + 1 + rule.offset)
+        return Split([Child(master.snapshot(), each) for each in (early, late)])
+
+    def _nodes_of(self, rule: Precedence) -> tuple[list[int], list[int]]:
+        side = self._network.side
+        return side(rule.first, rule.first_is_pickup), side(rule.second, rule.second_is_pickup)
+
+    def telling_moment(self, space: RichSpace, solution: Solution) -> tuple[Precedence, int] | None:
+        """A rule that a fractional solution breaks, and a time at which each side of a split costs much."""
+        if not self._skeleton.precedences or solution.is_artificial or not self._objective.is_cost:
+            return None
+        times = defaultdict(set)
+        for route in self._schedules(space, tours_of(solution.routes)):
+            for stop in route.stops:
+                times[stop.shipment, stop.is_pickup].add(stop.start_time)
+        graphs, found = space.whole_graphs, None
+        most = _TELLING * self._objective.gap(solution.value)
+        for rule in self._skeleton.precedences:
+            firsts, seconds = self._nodes_of(rule)
+            ends = product(times[rule.first, rule.first_is_pickup], times[rule.second, rule.second_is_pickup])
+            moments = sorted({(a + b - rule.offset) // 2 for a, b in ends if b < a + rule.offset})
+            for moment in moments[:: 1 + len(moments) // 4]:
+                early = self._rises(graphs, solution, firsts, -math.inf, moment)
+                late = self._rises(graphs, solution, seconds, moment + 1 + rule.offset, math.inf)
+                is_broken = solution.shares[early > 0].sum() + solution.shares[late > 0].sum() > _BROKEN
+                if is_broken and (rise := min(solution.shares @ early, solution.shares @ late)) > most:
+                    most, found = rise, (rule, moment)
+        return found
+
+    def _rises(
+        self, graphs: Sequence[RichGraph], solution: Solution, nodes: list[int], opens: float, closes: float
+    ) -> Floats:
+        """Of each route's cost, if these nodes had this window. Being ruled out counts a typical dual."""
+        narrow = [self._with_window(graph, nodes, opens, closes) for graph in graphs]
+        before = true_costs(graphs, solution.routes).clip(max=_LARGE)
+        rises = true_costs(narrow, solution.routes).clip(max=_LARGE) - before
+        return np.where(rises > ZERO, np.minimum(rises, self._objective.unit), 0.0)
+
+    def _with_window(self, graph: RichGraph, nodes: list[int], opens: float, closes: float) -> RichGraph:
+        origin = self._network.problem.start_time
+        for node in nodes:
+            graph = graph.with_window(node, opens - origin, closes - origin)
+        return graph
 
     def _narrowed(
         self, space: RichSpace, nodes: list[int], opens: float = -math.inf, closes: float = math.inf
     ) -> RichSpace:
-        origin = self._network.problem.start_time
-
-        def amend(_: int, graph: RichGraph) -> RichGraph:
-            for node in nodes:
-                graph = graph.with_window(node, opens - origin, closes - origin)
-            return graph
-
-        return space.amended(amend, nodes)
+        return space.amended(lambda _, graph: self._with_window(graph, nodes, opens, closes), nodes)
 
     def unpaid_span(self, master: Master, space: RichSpace, solution: Solution) -> float:
         """About what the master's value lacks of the global duration's cost."""

@@ -26,6 +26,8 @@ _SLOW_PRICING, _HOPELESS_PRICING = 0.6 * SECOND, 2 * SECOND
 _LOOSELY, _TIGHTLY, _NEARLY_EXACTLY = 0.5, 0.12, 0.01
 # Shrinking is tried again once the gap is down to this share.
 _SHRINK_AGAIN = 0.8
+# Unless pricing is this cheap, routes are listed only within this share of the widest gap worth shrinking.
+_CHEAP_PRICING, _LISTABLE = 0.02 * SECOND, 0.45
 # A round that closes less than this share of the gap is a stall, and so many stalls end the node.
 _STALL, _MOST_STALLS = 0.02, 3
 # More is asked of a round that takes this much work.
@@ -165,11 +167,14 @@ class NodeSolver:
             self.space = space.within(proof.priced, gap)
             master.drop_routes(master.compiled.reduced_costs(master.routes, proof.duals) >= gap)
             return False
-        if gap > min(_SHRINK_AGAIN * self._gap_when_shrunk, space.widest_gap * self._objective.unit):
+        widest = space.widest_gap * self._objective.unit if proof.priced.work > _CHEAP_PRICING else math.inf
+        if gap > min(_SHRINK_AGAIN * self._gap_when_shrunk, widest):
             return False
         self._gap_when_shrunk = gap
         if self._switches.arc_elimination:
             self.space = space.within(proof.priced, gap)
+        if gap > _LISTABLE * widest:
+            return False
         most_routes = min(_LARGEST_POOL, _SMALL_POOL + proof.priced.work // space.work_per_route)
         pool = space.listed(proof.priced, gap, most_routes, solution) if self._switches.enumeration else None
         if pool is None:

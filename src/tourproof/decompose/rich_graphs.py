@@ -1,7 +1,7 @@
 """From a fleet to a graph of rich labels: which resource leads, and which may sleep at first."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass
 from functools import reduce
 
@@ -149,6 +149,23 @@ def _marks(marks: Marks) -> _kernel.Marks:
     return _kernel.Marks(
         marks.at_first, forward, backward, marks.set_aboard, marks.cleared_aboard, marks.clashes
     )
+
+
+def windows_by_precedence(skeleton: Skeleton) -> Iterator[tuple[int, float, float]]:
+    """Nodes with the times that the rules leave them, in a plan that serves every mandatory item."""
+    network, origin = skeleton.network, skeleton.problem.start_time
+
+    def times(nodes: list[int]) -> list[int]:
+        spans = (span for fleet in skeleton.fleets for node in nodes for span in fleet.timing.windows[node])
+        return [time - origin for span in spans for time in span]
+
+    for rule in skeleton.precedences:
+        firsts = network.side(rule.first, rule.first_is_pickup)
+        seconds = network.side(rule.second, rule.second_is_pickup)
+        if skeleton.problem.shipments[rule.first].is_mandatory and (known := times(firsts)):
+            yield from ((node, min(known) + rule.offset, math.inf) for node in seconds)
+        if skeleton.problem.shipments[rule.second].is_mandatory and (known := times(seconds)):
+            yield from ((node, -math.inf, max(known) - rule.offset) for node in firsts)
 
 
 def true_costs(graphs: Sequence[_kernel.RichGraph], routes: _kernel.Routes) -> Floats:

@@ -15,7 +15,7 @@ from tourproof.decompose.paths import Limits, Paths
 from tourproof.decompose.plans import in_order, routes_in
 from tourproof.decompose.pool import Pool
 from tourproof.decompose.priced import Labelling, Stage
-from tourproof.decompose.rich_graphs import round_trips, true_costs
+from tourproof.decompose.rich_graphs import round_trips, true_costs, windows_by_precedence
 from tourproof.decompose.solution import ZERO, Solution
 from tourproof.formulations.network import Floats
 
@@ -53,6 +53,9 @@ class RichPaths(Paths[RichGraph]):
             own.graph.weighted(objective.weight).without(context.needless_arcs).with_neighbours(neighbours)
             for own in context.rich_fleets
         )
+        if objective.is_cost and objective.most_skips is None:
+            for node, opens, closes in windows_by_precedence(context.skeleton):
+                graphs = tuple(graph.with_window(node, opens, closes) for graph in graphs)
         awake = {
             (k, position)
             for k, own in enumerate(context.rich_fleets)

@@ -20,6 +20,7 @@ from tourproof.decompose.pool import Pool
 from tourproof.decompose.rich_paths import RichPaths
 from tourproof.decompose.rows import first_rows
 from tourproof.decompose.solution import Solution
+from tourproof.model import Precedence
 
 _NEARLY = 3e-7
 
@@ -84,9 +85,14 @@ class Tree:
     def _is_ripe(self, master: Master, space: Space, solution: Solution) -> bool:
         if not self._context.switches.branching:
             return False
-        return bool(self._brancher.on_fleet_size(master, solution)) or self._lacks_span(
-            master, space, solution
-        )
+        if self._brancher.on_fleet_size(master, solution) or self._lacks_span(master, space, solution):
+            return True
+        return self._telling_moment(space, solution) is not None
+
+    def _telling_moment(self, space: Space, solution: Solution) -> tuple[Precedence, int] | None:
+        if self._coupling is None or not isinstance(space, RichPaths | Pool) or solution.is_integral:
+            return None
+        return self._coupling.telling_moment(space, solution)
 
     def _lacks_span(self, master: Master, space: Space, solution: Solution) -> bool:
         if self._coupling is None or not isinstance(space, RichPaths | Pool) or solution.is_integral:
@@ -102,6 +108,9 @@ class Tree:
         if coupling and self._lacks_span(master, space, solution):
             assert isinstance(space, RichPaths | Pool)
             split = coupling.split_span(master, space, solution)
+        if coupling and split is None and (telling := self._telling_moment(space, solution)):
+            assert isinstance(space, RichPaths | Pool)
+            split = coupling.split_at(master, space, *telling)
         if split is None and (rows := self._brancher.choose(master, space, solution)):
             return solver.children(rows)
         # What is left of the gap may be no more than the exact scheduler's tolerance.
