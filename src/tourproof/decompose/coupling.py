@@ -150,7 +150,7 @@ class Coupling:
                 early = self._rises(graphs, solution, firsts, -math.inf, moment)
                 late = self._rises(graphs, solution, seconds, moment + 1 + rule.offset, math.inf)
                 is_broken = solution.shares[early > 0].sum() + solution.shares[late > 0].sum() > _BROKEN
-                if is_broken and (rise := min(solution.shares @ early, solution.shares @ late)) > most:
+                if is_broken and (rise := float(min(solution.shares @ early, solution.shares @ late))) > most:
                     most, found = rise, (rule, moment)
         return found
 
