@@ -179,3 +179,10 @@ def test_there_is_a_certificate_whenever_time_runs_out(looks):
     *_, last = certificates(problem, check_plan(problem, Plan()), lambda: next(seconds, 0.0))
     assert last.lower_bound <= verifier.verify(problem, last).lower_bound <= 180
     assert looks < 200 or last.lower_bound > 0
+
+
+def test_a_vehicle_that_runs_without_any_shipment():
+    """Its waiting is relaxed, so the bound stays short of the cost, and there is no task to cut on."""
+    shift = {"start_windows": (TimeWindow(0, 0),), "end_windows": (TimeWindow(3600, 3600),)}
+    problem = on_a_matrix([[0]], [Vehicle(used_if_empty=True, cost_per_hour=10, **shift)])
+    assert assert_true_throughout(problem, Plan((Route(0, 0, 3600, ()),))).cost == 10

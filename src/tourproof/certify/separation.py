@@ -49,7 +49,7 @@ def capacity_cuts(instance: Instance, flow: Array, turn: int = 0) -> list[Capaci
 
 def subset_row_cuts(count: int, routes: Sequence[Sequence[int]], amounts: Array) -> list[SubsetRowCut]:
     """Each remembers just what lies between its tasks on the routes in use."""
-    visits = np.array([np.bincount(route, minlength=count) for route in routes]).reshape(-1, count)
+    visits = np.array([np.bincount(route, minlength=count) for route in routes]).reshape(len(routes), count)
     shared = np.flatnonzero((amounts * (1 - amounts)) @ visits > 1e-3)[:_MOST_TASKS_IN_ROWS]
     visits = visits[:, shared]
     found = []
