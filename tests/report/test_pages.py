@@ -13,8 +13,9 @@ from click.testing import CliRunner
 from tests.report.results import MARKUP, day, result_of, without_plan
 from tests.support.data import ROOT
 from tests.support.tiny_plans import problem_of
-from tourproof import InputError, analysis
+from tourproof import InputError, analysis, solve
 from tourproof.cli import app
+from tourproof.model import Mode
 from tourproof.report import headline
 from tourproof.report.outcome import outcome_of
 
@@ -62,6 +63,11 @@ def test_the_headline_claims_no_more_than_is_proved():
     assert ("Gap", "< 0.01%") in [figure[:2] for figure in headline.figures(nearly)]
     assert "none that skips as few costs less" in headline.meaning(replace(nearly, status="optimal"))
     assert headline.alarms(nearly) == ["The plan skips 1 mandatory shipment: piano."]
+
+
+def test_a_request_that_asks_for_no_solving_has_not_run_out_of_time():
+    result = solve(replace(day().problem, mode=Mode.VALIDATE))
+    assert headline.meaning(outcome_of(result)) == "No plan was looked for."
 
 
 def test_a_notebook_gets_figures_and_images_and_no_markup_from_labels():

@@ -1,6 +1,7 @@
 """What a reader wants first: the status, what it means, and the main figures."""
 
 from tourproof.formats.response.metrics import Totals
+from tourproof.model import Mode
 from tourproof.report.outcome import Outcome
 from tourproof.report.wording import Units, counted, listed, number, percent, shipment_name
 
@@ -9,6 +10,8 @@ def meaning(outcome: Outcome) -> str:
     verdict, bound = outcome.verdict, outcome.lower_bound
     if outcome.status == "infeasible":
         return "Proved: no plan obeys all of the rules."
+    if outcome.problem.mode is not Mode.SOLVE:
+        return "No plan was looked for."
     if verdict is None:
         return "No plan was found in time. One may still exist."
     skips = verdict.skipped_mandatory
