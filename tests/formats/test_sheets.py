@@ -153,6 +153,12 @@ def test_numbers(delimiter, cells, expected, tmp_path):
         assert [each.penalty for each in problem.shipments] == expected
 
 
+@pytest.mark.parametrize("place", [(51.48, -0.00005), "51.48, -5e-05", "51.48; -5.0E-05"])
+def test_a_place_so_near_the_meridian_that_it_is_written_with_an_exponent(place):
+    problem = read(pd.DataFrame({"pickupArrivalWaypoint": [place]}), vehicles=VAN)
+    assert problem.travel.coordinates[0] == (51.48, -0.00005)
+
+
 def test_durations(tmp_path):
     problem = read_column(tmp_path, "pickupDuration", "90", "90s", "1,5 min", "0:01:30", "0,025h")
     assert {each.pickups[0].duration for each in problem.shipments} == {90}

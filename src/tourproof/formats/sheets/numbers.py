@@ -22,7 +22,9 @@ _BY_MARK = {
 }
 _CLOCK = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 _UNITS = {"s": 1, "sec": 1, "min": 60, "h": 3600}
-_WITH_POINTS = re.compile(r"([+-]?\d+(?:\.\d+)?)(?:\s*[,;]\s*|\s+)([+-]?\d+(?:\.\d+)?)", re.ASCII)
+# Programs write degrees that are near zero with an exponent.
+_DEGREES = r"([+-]?\d+(?:\.\d+)?(?:[eE]-\d+)?)"
+_WITH_POINTS = re.compile(rf"{_DEGREES}(?:\s*[,;]\s*|\s+){_DEGREES}", re.ASCII)
 _WITH_COMMAS = re.compile(r"([+-]?\d+,\d+)(?:\s*[,;]\s*|\s+)([+-]?\d+,\d+)", re.ASCII)
 
 

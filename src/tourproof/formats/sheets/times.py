@@ -94,11 +94,8 @@ class Times:
         if not (clock := _CLOCK.search(text)):
             raise ValueError(f"{show(cell)} is not a date with a time of day. {_ADVICE}")
         hour, minute, second = (int(clock[part] or 0) for part in ("hour", "minute", "second"))
-        if max(minute, second) > 59 or (hour, minute, second) > (12, 59, 59) * bool(clock["half"]) + (
-            24,
-            0,
-            0,
-        ):
+        latest = (12, 59, 59) if clock["half"] else (24, 0, 0)
+        if max(minute, second) > 59 or (hour, minute, second) > latest:
             raise ValueError(f"{show(cell)} has no such time of day.")
         if clock["half"]:
             hour = hour % 12 + 12 * clock["half"].startswith("p")
