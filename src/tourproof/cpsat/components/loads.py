@@ -4,10 +4,10 @@ from functools import partial
 
 from ortools.sat.python import cp_model as cp
 
-from tourproof.cpsat.aboard import Aboard, aboard
 from tourproof.cpsat.expressions import Expr
 from tourproof.cpsat.layers import Layer
 from tourproof.cpsat.skeleton import Skeleton
+from tourproof.formulations.aboard import Aboard, aboard
 from tourproof.formulations.loads import depot_loads, most_aboard
 from tourproof.formulations.network import Floats
 from tourproof.model import LoadCost, LoadInterval, LoadLimit

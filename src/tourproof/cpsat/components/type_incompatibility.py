@@ -4,9 +4,9 @@ from itertools import product
 
 from ortools.sat.python import cp_model as cp
 
-from tourproof.cpsat.aboard import of_types
 from tourproof.cpsat.layers import ClassLayer
 from tourproof.cpsat.skeleton import Skeleton
+from tourproof.formulations.aboard import of_types
 from tourproof.formulations.types import conflicting_shipments, type_cliques
 
 

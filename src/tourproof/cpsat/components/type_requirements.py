@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tourproof.cpsat.aboard import of_types
 from tourproof.cpsat.skeleton import Skeleton
+from tourproof.formulations.aboard import of_types
 from tourproof.model import RequirementMode, TypeRequirement
 
 

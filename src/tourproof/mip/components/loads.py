@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from functools import partial
 
+from tourproof.formulations.aboard import Aboard, aboard
 from tourproof.formulations.loads import depot_loads, most_aboard
 from tourproof.formulations.network import Floats
-from tourproof.mip.aboard import Aboard, aboard
 from tourproof.mip.algebra import Linear, Variable, highest, total
 from tourproof.mip.layers import Layer
 from tourproof.mip.skeleton import Skeleton

@@ -2,8 +2,8 @@
 
 from itertools import product
 
+from tourproof.formulations.aboard import of_types
 from tourproof.formulations.types import conflicting_shipments, type_cliques
-from tourproof.mip.aboard import of_types
 from tourproof.mip.algebra import Linear, total
 from tourproof.mip.layers import ClassLayer
 from tourproof.mip.skeleton import Skeleton

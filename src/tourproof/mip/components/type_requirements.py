@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tourproof.mip.aboard import of_types
+from tourproof.formulations.aboard import of_types
 from tourproof.mip.skeleton import Skeleton
 from tourproof.model import RequirementMode, TypeRequirement
 

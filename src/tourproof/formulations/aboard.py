@@ -1,20 +1,34 @@
-"""How much of something is aboard at each visit. Loads and shipment types are both counted this way."""
+"""How much of something is aboard at each visit. Direct models count loads and shipment types this way."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any, Protocol, TypeAlias
 
-from ortools.sat.python import cp_model as cp
+from tourproof.formulations.network import Network
 
-from tourproof.cpsat.expressions import Expr
-from tourproof.cpsat.skeleton import Skeleton
+Linear: TypeAlias = Any
+"""A number, or a linear expression of the back end's own kind."""
+
+
+class Skeleton(Protocol):
+    """What the skeletons of CP-SAT and of the MIP both offer."""
+
+    network: Network
+    visited: dict[int, Linear]
+
+    def reachable(self, nodes: Iterable[int]) -> list[int]: ...
+
+    def accumulate(
+        self, name: str, amounts: Mapping[int, Linear], most: int, *, backward: bool, exact: bool
+    ) -> Mapping[int, Linear]: ...
 
 
 @dataclass(frozen=True)
 class Aboard:
     """By node: the amount just before the visit, and just after it."""
 
-    before: dict[int, Expr]
-    after: dict[int, Expr]
+    before: dict[int, Linear]
+    after: dict[int, Linear]
 
 
 def aboard(skeleton: Skeleton, name: str, demand: Callable[[int], int], most: int, *, exact: bool) -> Aboard:
@@ -28,7 +42,7 @@ def aboard(skeleton: Skeleton, name: str, demand: Callable[[int], int], most: in
     stock = {node: _from_start(skeleton, node, demand) for node in skeleton.visited}
     picked = {node: change[node] + stock[node] for node in skeleton.visited}
 
-    def sums(part: str, amounts: dict[int, Expr], backward: bool) -> Mapping[int, Expr]:
+    def sums(part: str, amounts: dict[int, Linear], backward: bool) -> Mapping[int, Linear]:
         if all(isinstance(amount, int) and amount == 0 for amount in amounts.values()):
             return amounts
         return skeleton.accumulate(f"{name}_{part}", amounts, most, backward=backward, exact=exact)
@@ -41,13 +55,13 @@ def aboard(skeleton: Skeleton, name: str, demand: Callable[[int], int], most: in
 def of_types(skeleton: Skeleton, name: str, types: Collection[str], *, exact: bool) -> Aboard:
     """The number of shipments of these types that are aboard."""
     network = skeleton.network
-    count = sum(skeleton.problem.shipments[index].type in types for index in network.shipments)
+    count = sum(network.problem.shipments[index].type in types for index in network.shipments)
     return aboard(
         skeleton, name, lambda node: int(network.shipment_at(node).type in types), count, exact=exact
     )
 
 
-def _from_start(skeleton: Skeleton, node: int, demand: Callable[[int], int]) -> Expr:
+def _from_start(skeleton: Skeleton, node: int, demand: Callable[[int], int]) -> Linear:
     """The part of a delivery that its own pickup does not cover."""
     if skeleton.network.nodes[node].is_pickup:
         return 0
@@ -55,4 +69,4 @@ def _from_start(skeleton: Skeleton, node: int, demand: Callable[[int], int]) -> 
     shortfalls = [max(0, demand(node) - demand(pickup)) for pickup in pickups] or [demand(node)]
     if len(set(shortfalls)) == 1:
         return shortfalls[0]
-    return cp.LinearExpr.weighted_sum([skeleton.visited[pickup] for pickup in pickups], shortfalls)
+    return sum(short * skeleton.visited[p] for p, short in zip(pickups, shortfalls, strict=True))
