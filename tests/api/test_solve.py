@@ -116,7 +116,11 @@ def test_a_seed_on_one_thread_repeats_in_another_process(tmp_path, formulation):
 
 
 @pytest.mark.parametrize(
-    "argument", [{"time_limit": 0}, {"time_limit": float("nan")}, {"gap": 5}, {"threads": 0}, {"seed": -1}]
+    "argument",
+    [
+        *({"time_limit": 0}, {"time_limit": float("nan")}, {"gap": 5}, {"threads": 0}, {"seed": -1}),
+        *({"time_limit": "60"}, {"gap": None}, {"threads": 1.5}, {"seed": None}),
+    ],
 )
 def test_a_bad_argument_says_what_to_give(argument):
     with pytest.raises(tourproof.InputError, match="Give a"):

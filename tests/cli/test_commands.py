@@ -100,6 +100,30 @@ def test_out_never_replaces_the_input_or_fails_late(saved, tmp_path):
     assert "folder does not exist" in run("solve", request, "--out", tmp_path / "no" / "such.json").stderr
 
 
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["solve", "--out=-"], "Name a file"),
+        (["convert", "--out=-"], "Name a file"),
+        (["bound", "--certificate=-"], "Name a file"),
+        (["solve", "--option=cuts"], "--option SWITCH=VALUE"),
+        (["solve", "--component=breaks"], "--component FAMILY=NAME"),
+    ],
+)
+def test_a_misspelt_option_is_refused_and_writes_nothing(arguments, words, saved, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    request = saved(KNOWN["request"])
+    done = run(*arguments, request)
+    assert (done.exit_code, words in done.stderr) == (2, True)
+    assert list(tmp_path.iterdir()) == [request]
+
+
+def test_a_response_named_like_a_page_points_to_the_report(saved, tmp_path):
+    done = run("solve", saved(KNOWN["request"]), "--formulation=cpsat", "--out", tmp_path / "plan.html")
+    assert "use --report" in done.stderr
+    assert json.loads((tmp_path / "plan.html").read_text())["routes"]
+
+
 def test_no_plan_exits_with_1_and_keeps_the_old_file(saved):
     out = saved("yesterday's", "response.json")
     outcome = run("solve", saved(scattered(3)), "--time-limit", 1e-9, "--out", out, "--json")

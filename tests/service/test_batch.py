@@ -67,6 +67,7 @@ def test_the_same_command_goes_on_after_a_kill(tmp_path, monkeypatch):
         (["a.json", "--out=."], "also an input"),
         (["a.json", "b/a.json", "--out=out"], "also the output"),
         (["a.json", "--out=a.json"], "is a file"),
+        ([".", "--out=out"], "is a folder"),
         (["a.json", "--out=..", "--root=."], "outside the storage roots"),
         (["a.json", "--out=out", "--scheduler=tcp://127.0.0.1:port"], "Cannot reach"),
     ],

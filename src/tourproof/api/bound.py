@@ -66,7 +66,7 @@ def bound(
         plan: To check, cost and hold against the bound: a response, a VRPLIB .sol file, a Result or a Plan.
         certificate: Where to write a proof of a bound, for `verify`.
         time_limit: In seconds, for everything. The default is the request's timeout, or else 60.
-        threads: The default is all cores.
+        threads: The default is all cores, up to 16.
         progress: Called about ten times a second, in the caller's thread.
 
     Raises:

@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Callable
+from numbers import Integral, Real
 
 from tourproof.api.modes import infeasibility_notes, unsolved
 from tourproof.api.result import Result, Status
@@ -37,14 +38,14 @@ def settings_for(
     if threads is None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         threads = min(cores or 1, 16)
-    if not time_limit > 0:
-        raise InputError(f"The time limit is {time_limit}. Give a positive number of seconds.")
-    if not 0 <= gap <= 1:
-        raise InputError(f"The gap is {gap}. Give a fraction from 0 to 1, such as 0.01 for 1%.")
-    if not 1 <= threads <= 1024:
-        raise InputError(f"The number of threads is {threads}. Give a whole number from 1 to 1024.")
-    if not 0 <= seed < 2**31:
-        raise InputError(f"The seed is {seed}. Give a whole number from 0 to {2**31 - 1}.")
+    if not (isinstance(time_limit, Real) and time_limit > 0):
+        raise InputError(f"The time limit is {time_limit!r}. Give a positive number of seconds.")
+    if not (isinstance(gap, Real) and 0 <= gap <= 1):
+        raise InputError(f"The gap is {gap!r}. Give a fraction from 0 to 1, such as 0.01 for 1%.")
+    if not (isinstance(threads, Integral) and 1 <= threads <= 1024):
+        raise InputError(f"The number of threads is {threads!r}. Give a whole number from 1 to 1024.")
+    if not (isinstance(seed, Integral) and 0 <= seed < 2**31):
+        raise InputError(f"The seed is {seed!r}. Give a whole number from 0 to {2**31 - 1}.")
     return Settings(time_limit=min(time_limit, 1e9), gap=gap, threads=threads, seed=seed, solver=solver)
 
 

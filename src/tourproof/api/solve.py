@@ -39,7 +39,7 @@ def solve(
             follow it, as in "cpsat-vehicle:breaks=transitions:symmetry=off".
         time_limit: In seconds, for everything. The default is the request's timeout, or else 60.
         gap: Stop once (cost - bound) / max(1, cost) is at most this.
-        threads: The default is all cores. With one thread, a seed repeats a finished run exactly.
+        threads: The default is all cores, up to 16. With one, a seed repeats a finished run exactly.
         seed: For the solvers' random choices.
         components: The component to use for a family, by their names.
         options: Values for the formulation's switches.

@@ -23,7 +23,8 @@ def batch(inputs: tuple[str, ...], out: str | None, as_json: bool, **settings: A
     """Solve many requests, as the service's batches do.
 
     With --out, each INPUT is a request, in JSON or protobuf text. Without it, INPUT is one
-    BatchOptimizeToursRequest. Places are local or gs://. One bad request does not fail the others, and after
+    BatchOptimizeToursRequest. Places are local or gs://. Each request's search_mode and timeout say how long
+    it is searched: by default, until the first good plan. One bad request does not fail the others, and after
     an interruption the same command goes on where it was.
     """
     with reporting_errors(as_json):

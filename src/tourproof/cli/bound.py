@@ -2,7 +2,6 @@
 
 import sys
 import time
-from collections.abc import Sequence
 from contextlib import closing, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,6 +10,7 @@ import click
 
 import tourproof
 from tourproof.cli import options as arg
+from tourproof.cli.findings import bound_in_words, plan_in_words, print_violations
 from tourproof.cli.output import (
     NO_PLAN,
     heading,
@@ -25,9 +25,8 @@ from tourproof.cli.progress import ProgressLine
 
 if TYPE_CHECKING:
     from tourproof.api.bound import BoundResult
-    from tourproof.api.verify import VerifyResult
     from tourproof.formats.options import Reading
-    from tourproof.model import Problem, Violation
+    from tourproof.model import Problem
 
 
 @click.command()
@@ -35,7 +34,7 @@ if TYPE_CHECKING:
 @click.option("--plan", type=arg.PATH, metavar="PLAN", help="A response or a VRPLIB .sol file to measure.")
 @click.option("--certificate", type=arg.PATH, metavar="FILE", help="Write a proof for `tourproof verify`.")
 @arg.time_limit
-@click.option("--threads", type=int, metavar="N", help="Default: all cores.")
+@arg.threads
 @arg.reading
 @arg.as_json
 def bound(
@@ -86,28 +85,3 @@ def _print(problem: "Problem", found: "BoundResult") -> None:
     for rung in found.rungs:
         say(f"  {rung.name:<10}{number(rung.lower_bound):>16}{rung.seconds:>8.2f} s")
     print_violations(found.violations)
-
-
-def bound_in_words(lower_bound: float | None, skips: int | None) -> str:
-    if lower_bound is None:
-        return "none: no plan obeys the rules, even if it skips shipments"
-    return number(lower_bound) + (f" (with up to {skips} mandatory skipped)" if skips else "")
-
-
-def plan_in_words(found: "BoundResult | VerifyResult") -> dict[str, str]:
-    cost, lower_bound, gap = found.cost, found.lower_bound, found.gap
-    if cost is None:
-        return {}
-    facts = {"Plan's cost": number(cost) + (", but it breaks rules" if found.violations else "")}
-    if gap is not None and lower_bound is not None:
-        # A plan that skips too many can have no gap, and yet be far from the optimum.
-        best = "any plan that skips no more" if found.skipped_mandatory else "the optimum"
-        facts["Gap"] = f"{gap:.2%}: at most {number(max(0.0, cost - lower_bound))} above {best}"
-    return facts
-
-
-def print_violations(violations: "Sequence[Violation]") -> None:
-    if violations:
-        heading("Violations")
-    for violation in violations:
-        say(f"  {violation.rule}: {violation.message}")

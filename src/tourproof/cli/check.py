@@ -7,10 +7,10 @@ import click
 
 import tourproof
 from tourproof.cli import options as arg
+from tourproof.cli.findings import print_violations
 from tourproof.cli.output import (
     BAD_INPUT,
     NO_PLAN,
-    heading,
     number,
     print_costs,
     print_json,
@@ -55,10 +55,7 @@ def check(
             {"Request": "valid", "Plan": verdict, "Cost": number(found.cost), "Mandatory skipped": skipped}
         )
         print_costs(found.costs)
-        if found.violations:
-            heading("Violations")
-        for violation in found.violations:
-            say(f"  {violation.rule}: {violation.message}")
+        print_violations(found.violations)
     elif found.valid:
         say("The request is valid.")
     raise SystemExit(BAD_INPUT if found.errors else NO_PLAN if found.violations else 0)

@@ -41,7 +41,7 @@ _FEW_VEHICLES = 3
 @click.option(
     "--time-limit", type=float, metavar="S", help="Seconds in all. Default: the request's timeout, else 60."
 )
-@click.option("--threads", type=int, metavar="N", help="Default: all cores.")
+@arg.threads
 @arg.reading
 @arg.as_json
 def explain(

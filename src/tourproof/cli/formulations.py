@@ -9,7 +9,7 @@ from tourproof.cli.output import print_json, reporting_errors, say
 @click.command()
 @arg.as_json
 def formulations(as_json: bool) -> None:
-    """List the formulations, with their families, components and switches."""
+    """List the formulations, their components and switches."""
     from tourproof.api.catalogue import catalogue
 
     with reporting_errors(as_json):

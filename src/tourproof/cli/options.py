@@ -28,6 +28,7 @@ time_limit = click.option(
     metavar="S",
     help="Seconds for a run. Default: the request's timeout, else 60.",
 )
+threads = click.option("--threads", type=int, metavar="N", help="Default: all cores, up to 16.")
 gap = click.option("--gap", default=0.0, metavar="G", help="Stop at this relative gap, such as 0.01 for 1%.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else.")
 
@@ -85,9 +86,15 @@ reading = _as_reading(_TRAVEL | _TABLES | _FILES)
 travel = _as_reading(_TRAVEL)
 
 
-def spelled_out(formulation: str, *settings: Sequence[str]) -> str:
+def spelled_out(formulation: str, components: Sequence[str], switches: Sequence[str]) -> str:
     """The formulation with its settings, as the library takes them in one name."""
-    return ":".join([formulation, *(each for group in settings for each in group)])
+    from tourproof.model import InputError
+
+    for form, settings in (("--component FAMILY=NAME", components), ("--option SWITCH=VALUE", switches)):
+        for setting in settings:
+            if "=" not in setting:
+                raise InputError(f"{setting!r} has no value. Write {form}.")
+    return ":".join([formulation, *components, *switches])
 
 
 def check_output(out: Path, *inputs: Path) -> None:
@@ -95,6 +102,8 @@ def check_output(out: Path, *inputs: Path) -> None:
     from tourproof.formats import ensure_writable
     from tourproof.model import InputError
 
+    if str(out) == "-":
+        raise InputError("An output cannot be -, which stands only for standard input. Name a file.")
     ensure_writable(out)
     given = click.get_current_context().params
     inputs += tuple(given[name] for name in _TABLES if given.get(name))

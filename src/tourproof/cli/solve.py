@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 )
 @arg.time_limit
 @arg.gap
-@click.option("--threads", type=int, metavar="N", help="Default: all cores.")
+@arg.threads
 @click.option(
     "--seed", default=0, metavar="N", help="With one thread, a seed repeats a finished run exactly."
 )
@@ -97,6 +97,8 @@ def solve(
         problem = _read(source, reading, outs)
         for out in outs:
             check_exportable(problem, out)
+            if out.suffix.lower() in (".html", ".htm"):
+                print_warnings([f"{out} will hold the response as JSON. For a page, use --report."])
         settings = replace(settings_for(problem, time_limit, gap, threads, seed, solver), serve_all=serve_all)
         run = Run(problem, Choice.parse(arg.spelled_out(formulation, components, switches)), settings, began)
         if start is not None:

@@ -7,7 +7,7 @@ import click
 
 import tourproof
 from tourproof.cli import options as arg
-from tourproof.cli.bound import bound_in_words, plan_in_words, print_violations
+from tourproof.cli.findings import bound_in_words, plan_in_words, print_violations
 from tourproof.cli.output import (
     NO_PLAN,
     heading,
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 @arg.reading
 @arg.as_json
 def verify(source: Path, certificate: Path, plan: Path | None, reading: "Reading", as_json: bool) -> None:
-    """Derive a certificate's bound again, exactly and with no solver.
+    """Check a certificate, exactly and with no solver.
 
     CERTIFICATE comes from `tourproof bound --certificate`, with the same INPUT and options for reading it.
     """

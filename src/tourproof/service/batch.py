@@ -77,7 +77,7 @@ def _described(inputs: Sequence[str], storage: Storage) -> list[Order]:
         data_format: Format = "JSON" if text.lstrip().startswith(b"{") else "PROTO_TEXT"
         request = parse(text, message_type("BatchOptimizeToursRequest"), data_format)
     except Refusal as refusal:
-        raise InputError(f"{source}: {refusal.message.rstrip('.')}. {remedy}") from None
+        raise InputError(f"{source}: {refusal.message}", remedy) from None
     return batch_orders(request, storage)
 
 
@@ -86,6 +86,10 @@ def _into_folder(inputs: Sequence[str], out: str, storage: Storage) -> list[Orde
         raise InputError(f"--out names a folder, and {out} is a file. Name another.")
     orders = []
     for source in inputs:
+        if "://" not in source and Path(source).is_dir():
+            raise InputError(
+                f"{source} is a folder. Name the requests in it, as in {Path(source, '*.json')}."
+            )
         name = PurePosixPath(source.removesuffix(".gz"))
         data_format: Format = "PROTO_TEXT" if name.suffix.lower() in _TEXT_SUFFIXES else "JSON"
         target = f"{absolute(out).rstrip('/')}/{name.name}"
