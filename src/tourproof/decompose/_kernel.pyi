@@ -189,6 +189,12 @@ class RichGraph:
     def costs(self, routes: Routes, /) -> _Floats: ...
     def cost(self, path: Sequence[int], /) -> float: ...
     def schedule(self, path: Sequence[int], /) -> tuple[list[float], list[float]] | None: ...
+    def extent(self, node: int, /) -> tuple[float, float]:
+        """The first and the last time of its visit. They are in the wrong order if there is none."""
+    def nearby(
+        self, rows: Rows, duals: _Floats, seeds: Routes, steps: int, effort: Effort, seed: int, stop: Stop, /
+    ) -> tuple[Routes, int]:
+        """Routes of negative reduced cost from local search around the seeds, and its work."""
 
 class RichPricing:
     finished: bool

@@ -30,7 +30,8 @@ class Candidate:
 
     @property
     def rows(self) -> tuple[Row, Row]:
-        down = Row(Kind.BRANCH, self.flow, upper=math.floor(self.value))
+        counted = self.key[1] if self.key[0] == "routes" else None
+        down = Row(Kind.BRANCH, self.flow, upper=math.floor(self.value), counted=counted)
         return down, Row(Kind.BRANCH, self.flow, lower=math.ceil(self.value))
 
 
@@ -60,7 +61,10 @@ class Brancher:
         if len(finalists) == 1 or not isinstance(space, Paths):
             return finalists[0].rows
         return max(
-            finalists, key=lambda each: _score(master, solution, _with_pricing(master, space, each))
+            finalists,
+            key=lambda each: score(
+                master, solution, [estimate(master, restricted(space, row), row) for row in each.rows]
+            ),
         ).rows
 
     def on_fleet_size(self, master: Master, solution: Solution) -> tuple[Row, Row] | None:
@@ -83,7 +87,7 @@ class Brancher:
 
     def _tried(self, master: Master, solution: Solution, candidate: Candidate) -> float:
         values = [master.try_row(row, _SIMPLEX_STEPS) or solution.value for row in candidate.rows]
-        return _score(master, solution, values)
+        return score(master, solution, values)
 
     def _fractional_flows(self, solution: Solution) -> dict[_Key, float]:
         skeleton = self._context.skeleton
@@ -125,16 +129,17 @@ class Brancher:
         return Flow([one, other], [one, skeleton.network.end if other == skeleton.network.start else other])
 
 
-def _score(master: Master, solution: Solution, values: list[float]) -> float:
+def score(master: Master, solution: Solution, values: list[float]) -> float:
     """The product of the two gains (Achterberg 2007). Going past the cutoff gains no more."""
     gap = max(master.objective.cutoff - solution.value, 1e-6)
     return math.prod(min(max((value - solution.value) / gap, 1e-4), 1.0) for value in values)
 
 
-def _with_pricing(master: Master, space: Space, candidate: Candidate) -> list[float]:
-    values = []
-    for row in candidate.rows:
-        trial = Master(master.context, master.objective, master.snapshot())
-        trial.add_rows([row])
-        values.append(Generation(trial, restricted(space, row)).estimate(_PRICING_STEPS).value)
-    return values
+def estimate(master: Master, space: Space, *rows: Row) -> float:
+    """The LP's value over these routes and with these rows, after a little pricing."""
+    trial = Master(master.context, master.objective, master.snapshot())
+    if rows:
+        trial.add_rows(rows)
+    else:
+        trial.reprice(space.costs_of(trial.routes))
+    return Generation(trial, space).estimate(_PRICING_STEPS).value

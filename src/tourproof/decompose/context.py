@@ -2,13 +2,14 @@
 
 import logging
 import time
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
 from tourproof.decompose import plain_graphs
 from tourproof.decompose._kernel import Stop
 from tourproof.decompose.empty_trips import charge_empty_trips
+from tourproof.decompose.priced import Rest, Stage
 from tourproof.decompose.rich_graphs import RichFleet, rich_fleet
 from tourproof.decompose.skeleton import Skeleton
 from tourproof.decompose.switches import Switches
@@ -21,6 +22,10 @@ log = logging.getLogger("tourproof.decompose")
 
 SECOND = 10**9
 """The work of about one second on one core. Decisions go by work, so that a run repeats."""
+
+
+class _OutOfWork(Exception):
+    pass
 
 
 class Context:
@@ -50,6 +55,8 @@ class Context:
         """By the part that did it."""
         self.last_work: dict[object, int] = {}
         """What a solve of the "master", and a call of each stage of pricing, has lately taken."""
+        self.rests: dict[Stage, Rest] = defaultdict(Rest)
+        self.is_aside = False
         self.meanwhile: Callable[[], None] = lambda: None
         """Called between the steps of column generation."""
 
@@ -83,6 +90,30 @@ class Context:
     def checkpoint(self) -> None:
         if self.search.should_stop or self.stop.remaining == 0:
             raise Stopped
+
+    @contextmanager
+    def aside(self, most_work: int, last_work: Mapping[object, int]) -> Iterator[None]:
+        """For a search of another problem, which is dropped after this much work and leaves no estimates."""
+        before, last = (
+            (self.meanwhile, self.last_work, self.rests, self.is_aside),
+            self.work.total() + most_work,
+        )
+        signal = _OutOfWork()
+
+        def meanwhile() -> None:
+            before[0]()
+            if self.work.total() > last:
+                raise signal
+
+        self.meanwhile, self.last_work, self.rests = meanwhile, dict(last_work), defaultdict(Rest)
+        self.is_aside = True
+        try:
+            yield
+        except _OutOfWork as raised:
+            if raised is not signal:
+                raise
+        finally:
+            self.meanwhile, self.last_work, self.rests, self.is_aside = before
 
     def count(self, figure: str, amount: float = 1) -> None:
         self.search.statistics[figure] = self.search.statistics.get(figure, 0) + amount

@@ -6,35 +6,29 @@ has the last word on that plan.
 """
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 
 import numpy as np
 
-from tourproof.decompose._kernel import Flow, RichGraph
+from tourproof.decompose._kernel import Flow
 from tourproof.decompose.context import Context
 from tourproof.decompose.master import Master, Snapshot
+from tourproof.decompose.moments import Moment, Moments, RichSpace
 from tourproof.decompose.objective import Objective
 from tourproof.decompose.plans import as_routes, tours_of
-from tourproof.decompose.pool import Pool
-from tourproof.decompose.rich_graphs import true_costs
-from tourproof.decompose.rich_paths import RichPaths
 from tourproof.decompose.rows import Kind, Row, routes_of
-from tourproof.decompose.solution import ZERO, Solution
+from tourproof.decompose.solution import Solution
 from tourproof.decompose.terms import Terms
 from tourproof.decompose.timetable import is_above
-from tourproof.formulations.network import Floats
 from tourproof.formulations.routes import Tour
 from tourproof.model import Precedence, Route
 
-RichSpace = RichPaths | Pool
 # Where waiting on one route costs what it saves on another, splits on time gain nothing.
 _SPLITS_PER_CONFLICT = 3
-# A fractional solution is split on time if this much of it is late or early, at this share of the gap.
-_BROKEN, _TELLING = 1.2, 0.1
-_LARGE = 1e300
+# A fractional solution may be split on time if this much of it is late or early, at this share of the gap.
+_BROKEN, _TELLING, _CANDIDATES = 1.05, 0.03, 2
 # With less than this share of the span unpaid, or with few items, a split only just rules out a route.
 _BISECT_SPAN, _FEW_ITEMS = 0.1, 10
 
@@ -58,6 +52,7 @@ class Coupling:
         assert context.timetable is not None
         self._context, self._objective, self._timetable = context, objective, context.timetable
         self._skeleton, self._network = context.skeleton, context.skeleton.network
+        self._moments = Moments(context, objective)
         self._splits: Counter[str] = Counter()
 
     def split_whole(self, master: Master, space: RichSpace, solution: Solution) -> Split:
@@ -120,59 +115,27 @@ class Coupling:
         if worst is None or not self._may_split((worst[0], tours)):
             return None
         rule, first, second = worst
-        return self.split_at(master, space, rule, (first + second - rule.offset) // 2)
+        return self._split_at(master, space, rule, (first + second - rule.offset) // 2)
 
-    def split_at(self, master: Master, space: RichSpace, rule: Precedence, moment: int) -> Split:
-        firsts, seconds = self._nodes_of(rule)
-        early = self._narrowed(space, firsts, closes=moment)
-        late = self._narrowed(self._narrowed(space, firsts, moment + 1), seconds, moment + 1 + rule.offset)
+    def _split_at(self, master: Master, space: RichSpace, rule: Precedence, moment: int) -> Split:
+        firsts, seconds = self._moments.nodes_of(rule)
+        early = self._moments.narrowed(space, firsts, closes=moment)
+        late = self._moments.narrowed(
+            self._moments.narrowed(space, firsts, moment + 1), seconds, moment + 1 + rule.offset
+        )
         return Split([Child(master.snapshot(), each) for each in (early, late)])
 
-    def _nodes_of(self, rule: Precedence) -> tuple[list[int], list[int]]:
-        side = self._network.side
-        return side(rule.first, rule.first_is_pickup), side(rule.second, rule.second_is_pickup)
-
-    def telling_moment(self, space: RichSpace, solution: Solution) -> tuple[Precedence, int] | None:
-        """A rule that a fractional solution breaks, and a time at which each side of a split costs much."""
-        if not self._skeleton.precedences or solution.is_artificial or not self._objective.is_cost:
-            return None
-        times = defaultdict(set)
-        for route in self._schedules(space, tours_of(solution.routes)):
-            for stop in route.stops:
-                times[stop.shipment, stop.is_pickup].add(stop.start_time)
-        graphs, found = space.whole_graphs, None
-        most = _TELLING * self._objective.gap(solution.value)
+    def telling_splits(self, master: Master, space: RichSpace, solution: Solution) -> list[Split]:
+        """At times at which a fractional solution breaks a rule, and each side seems to cost it much."""
+        if solution.is_artificial or not self._objective.is_cost:
+            return []
+        best = []
         for rule in self._skeleton.precedences:
-            firsts, seconds = self._nodes_of(rule)
-            ends = product(times[rule.first, rule.first_is_pickup], times[rule.second, rule.second_is_pickup])
-            moments = sorted({(a + b - rule.offset) // 2 for a, b in ends if b < a + rule.offset})
-            for moment in moments[:: 1 + len(moments) // 4]:
-                early = self._rises(graphs, solution, firsts, -math.inf, moment)
-                late = self._rises(graphs, solution, seconds, moment + 1 + rule.offset, math.inf)
-                is_broken = solution.shares[early > 0].sum() + solution.shares[late > 0].sum() > _BROKEN
-                if is_broken and (rise := float(min(solution.shares @ early, solution.shares @ late))) > most:
-                    most, found = rise, (rule, moment)
-        return found
-
-    def _rises(
-        self, graphs: Sequence[RichGraph], solution: Solution, nodes: list[int], opens: float, closes: float
-    ) -> Floats:
-        """Of each route's cost, if these nodes had this window. Being ruled out counts a typical dual."""
-        narrow = [self._with_window(graph, nodes, opens, closes) for graph in graphs]
-        before = true_costs(graphs, solution.routes).clip(max=_LARGE)
-        rises = true_costs(narrow, solution.routes).clip(max=_LARGE) - before
-        return np.where(rises > ZERO, np.minimum(rises, self._objective.unit), 0.0)
-
-    def _with_window(self, graph: RichGraph, nodes: list[int], opens: float, closes: float) -> RichGraph:
-        origin = self._network.problem.start_time
-        for node in nodes:
-            graph = graph.with_window(node, opens - origin, closes - origin)
-        return graph
-
-    def _narrowed(
-        self, space: RichSpace, nodes: list[int], opens: float = -math.inf, closes: float = math.inf
-    ) -> RichSpace:
-        return space.amended(lambda _, graph: self._with_window(graph, nodes, opens, closes), nodes)
+            moments = [each for each in self._moments.of(rule, space, solution) if each.affected > _BROKEN]
+            best += sorted(moments, key=_promise)[-1:]
+        least = _TELLING * self._objective.gap(solution.value)
+        best = [each for each in sorted(best, key=_promise)[-_CANDIDATES:] if _promise(each) > least]
+        return [self._split_at(master, space, each.rule, each.time) for each in best]
 
     def unpaid_span(self, master: Master, space: RichSpace, solution: Solution) -> float:
         """About what the master's value lacks of the global duration's cost."""
@@ -210,13 +173,13 @@ class Coupling:
             yield short, replace(terms, least_span=limit + 1), is_far
         if last - first > terms.span and last > terms.last_end:
             yield (
-                self._narrowed(space, [self._network.end], closes=last - 1),
+                self._moments.narrowed(space, [self._network.end], closes=last - 1),
                 replace(terms, last_end=last),
                 False,
             )
         if last - first > terms.span and first < terms.first_start:
             yield (
-                self._narrowed(space, [self._network.start], opens=first + 1),
+                self._moments.narrowed(space, [self._network.start], opens=first + 1),
                 replace(terms, first_start=first),
                 False,
             )
@@ -247,6 +210,10 @@ class Coupling:
             rest.commit(as_routes(self._context, [tour]), taken)
             children.append(Child(replace(rest.snapshot(), terms=terms), space.without(taken)))
         return Split(children)
+
+
+def _promise(moment: Moment) -> float:
+    return math.sqrt(moment.early * moment.late)
 
 
 def floored(space: RichSpace, floors: dict[int, list[tuple[list[int], float]]]) -> RichSpace:

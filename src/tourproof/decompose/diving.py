@@ -28,11 +28,7 @@ def dive(parent: Master, space: Space, solution: Solution, chance: random.Random
         fixed.extend(routes)
         master.commit(routes, visits)
         space = space.without(visits)
-        generation = Generation(master, space)
-        # The quickest pricing misses too many rich routes.
-        solution = (generation.estimate_well if context.rich_fleets else generation.estimate)(
-            _STEPS_PER_LEVEL
-        )
+        solution = Generation(master, space).estimate(_STEPS_PER_LEVEL)
         if solution.value > master.objective.cutoff + master.objective.unit / 2:
             break
     return fixed, solution

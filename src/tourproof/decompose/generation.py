@@ -5,9 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from tourproof.decompose.context import SECOND
 from tourproof.decompose.master import Master
 from tourproof.decompose.paths import Space
 from tourproof.decompose.priced import NO_LIMIT, Priced, Proof, Stage
+from tourproof.decompose.rich_paths import RichPaths
 from tourproof.decompose.smoothing import Smoothing
 from tourproof.decompose.solution import ZERO, Solution
 from tourproof.formulations.network import Floats
@@ -19,6 +21,9 @@ _MANY_ROUTES = 20
 # Clean-up keeps a route for each row and this many more, once there are twice as many.
 _SPARE_ROUTES = 300
 _WIDENING = 1.5
+_DEAR_PRICING = 0.3 * SECOND
+# The share of the gap that a step of exact pricing is taken to close.
+_EXACT_GAIN, _MOST_STALLS = 0.03, 3
 
 
 class Generation:
@@ -29,17 +34,17 @@ class Generation:
         self._smoothing = Smoothing(master)
         self.solution = master.solve()
         self.steps = 0
+        self._exact_gain: float | None = None
+        """Of the last such step."""
 
     def estimate(self, most_steps: int) -> Solution:
         """With the quickest pricing only, which proves nothing."""
-        self._exhaust(Stage.QUICK, most_steps)
+        is_local = isinstance(self._space, RichPaths) and self._space.offers(Stage.NEARBY)
+        self._exhaust(Stage.NEARBY if is_local else Stage.QUICK, most_steps)
         return self.solution
 
-    def estimate_well(self, most_steps: int) -> Solution:
-        """Likewise, and then half as many steps of thorough pricing."""
-        self.estimate(most_steps)
-        self._exhaust(Stage.THOROUGH, self.steps + most_steps // 2)
-        return self.solution
+    def exhaust_heuristics(self) -> None:
+        self._try_heuristics(Stage.NEARBY, Stage.QUICK, Stage.THOROUGH, Stage.FARTHER, Stage.DEEP)
 
     def prove(
         self, on_bound: Callable[[float], None], most_work: int, tolerance: float, *, needs_bound: bool
@@ -50,12 +55,14 @@ class Generation:
         """
         master, objective = self._master, self._master.objective
         if not self.steps:
-            self._try_heuristics(Stage.QUICK, Stage.THOROUGH, Stage.DEEP)
+            self.exhaust_heuristics()
         while True:
-            added, duals, priced = self._step(Stage.EXACT, most_work)
+            before = self.solution.value
+            added, duals, priced = self._step(Stage.EXACT, most_work, self._discount(tolerance))
+            self._exact_gain = abs(before - self.solution.value)
             if -math.inf in priced.bounds:
                 return None
-            on_bound(bound := master.dual_value(duals) + self._routes_part(priced.bounds))
+            on_bound(bound := master.dual_value(duals) + master.routes_value(priced.bounds))
             solution = self.solution
             # The bound supposes the most routes there can be, but the LP will use about as many as now.
             guess = master.dual_value(duals) + min(priced.bounds, default=0.0) * solution.route_count
@@ -70,24 +77,59 @@ class Generation:
                 return Proof(bound, duals, priced)
             # Its labels may be many, and the next step makes its own.
             del priced
+            self._try_heuristics(Stage.NEARBY, Stage.FARTHER)
             if added >= _MANY_ROUTES:
                 self._try_heuristics(Stage.THOROUGH, Stage.DEEP)
 
-    def _routes_part(self, bounds: list[float]) -> float:
-        skeleton = self._master.context.skeleton
-        by_fleet = sum(fleet.most * bound for fleet, bound in zip(skeleton.fleets, bounds, strict=True))
-        return max(by_fleet, skeleton.most_routes * min(bounds, default=0.0))
+    def _discount(self, tolerance: float) -> float:
+        """Duals that are a little lower leave no route that only just pays, and so give a bound sooner."""
+        context, solution = self._master.context, self.solution
+        gap, whole = self._master.objective.gap(solution.value), solution.value - self._master.constant
+        if not context.rich_fleets or whole <= max(0.0, -gap):
+            return 0.0
+        # Past the cutoff, that is all the bound that the node needs.
+        if gap < 0:
+            return 0.9 * -gap / whole
+        is_dear = context.last_work.get(Stage.EXACT, 0) > _DEAR_PRICING
+        if not is_dear or solution.is_artificial or solution.is_integral:
+            return 0.0
+        return 0.6 * min(tolerance, 0.2) * min(1.0, gap / whole)
 
     def _try_heuristics(self, *stages: Stage) -> None:
+        context = self._master.context
         for stage in stages:
-            if self._master.context.switches.heuristic_pricing and self._space.pays(stage):
-                self._exhaust(stage)
+            if not (context.switches.heuristic_pricing and self._space.pays(stage)):
+                continue
+            rest = context.rests[stage]
+            if rest.is_over():
+                has_gained = self._exhaust(stage)
+                # Which of the stages suit a rich problem shows only when they are tried.
+                rest.begin(has_failed=bool(context.rich_fleets) and not has_gained)
 
-    def _exhaust(self, stage: Stage, most_steps: int = NO_LIMIT) -> None:
-        enough = _FEW_ROUTES // 4 if stage is Stage.DEEP else _FEW_ROUTES
-        while self.steps < most_steps and (self._step(stage)[0] >= enough or self._widen()):
-            pass
+    def _exhaust(self, stage: Stage, most_steps: int = NO_LIMIT) -> bool:
+        """Whether any step was worth its work."""
+        enough = _FEW_ROUTES // 4 if stage in (Stage.FARTHER, Stage.DEEP) else _FEW_ROUTES
+        gains = stalls = 0
+        while self.steps < most_steps:
+            before = self.solution.value
+            is_fruitful = self._step(stage)[0] >= enough
+            if self._master.context.rich_fleets and abs(before - self.solution.value) < self._least_gain(
+                stage
+            ):
+                stalls += 1
+            else:
+                gains += 1
+            if not ((is_fruitful and stalls < min(1 + gains, _MOST_STALLS)) or self._widen()):
+                break
         self._smoothing.forget_best()
+        return gains > 0
+
+    def _least_gain(self, stage: Stage) -> float:
+        """For a step to be worth its work, beside one of exact pricing."""
+        work = self._master.context.last_work
+        share = min(1.0, work.get(stage, 0) / work.get(Stage.EXACT, 10 * work.get(stage, 0) + 1))
+        gap = self._master.objective.gap(self.solution.value)
+        return share * (_EXACT_GAIN * gap if self._exact_gain is None else self._exact_gain) + ZERO
 
     def _widen(self) -> bool:
         """Move the box to the duals and make it wider, if it is in the way. Says whether it was."""
@@ -104,19 +146,33 @@ class Generation:
         self.solution = master.solve()
         return True
 
-    def _step(self, stage: Stage, most_work: int = NO_LIMIT) -> tuple[int, Floats, Priced]:
+    def _price(self, duals: Floats, stage: Stage, most_work: int) -> Priced:
+        master, space = self._master, self._space
+        if stage < Stage.QUICK:
+            assert isinstance(space, RichPaths)
+            return space.nearby(master.compiled, duals, stage, master.seeds(duals))
+        return space.price(master.compiled, duals, stage, most_work)
+
+    def _step(
+        self, stage: Stage, most_work: int = NO_LIMIT, discount: float = 0.0
+    ) -> tuple[int, Floats, Priced]:
         """Price once, and solve again if that finds routes which the LP wants. Says how many."""
         master, context, solution = self._master, self._master.context, self.solution
         self.steps += 1
         context.meanwhile()
         duals = self._smoothing.duals(solution)
+        if discount:
+            duals = (1 - discount) * solution.duals
+        # Local search has steadied the duals, and a labelling that is misled would have to be repeated.
+        elif context.rich_fleets and stage >= Stage.QUICK and not solution.is_artificial:
+            duals = solution.duals
         while True:
-            priced = self._space.price(master.compiled, duals, stage, most_work)
+            priced = self._price(duals, stage, most_work)
             context.checkpoint()
             self._smoothing.learn(solution, duals, priced.routes)
             reduced = master.compiled.reduced_costs(priced.routes, solution.duals)
             wanted = priced.routes.take(np.flatnonzero(reduced < -ZERO))
-            if len(wanted) or duals is solution.duals:
+            if len(wanted) or discount or duals is solution.duals:
                 break
             duals = solution.duals
             del priced

@@ -57,7 +57,7 @@ class Master:
     def __init__(self, context: Context, objective: Objective, snapshot: Snapshot) -> None:
         self.context, self.objective, self.box = context, objective, snapshot.box
         self.terms = snapshot.terms
-        self._constant = objective.constant + self.terms.cost
+        self.constant = objective.constant + self.terms.cost
         self._items = len(context.skeleton.items)
         self._skip_items = np.array(list(objective.skip_costs), dtype=np.intp)
         self._skip_costs = np.array(list(objective.skip_costs.values()))
@@ -177,6 +177,11 @@ class Master:
             self.routes = self.routes.at_costs(old)
         self.drop_routes(costs == np.inf)
 
+    def seeds(self, duals: Floats) -> Routes:
+        """The routes of least reduced cost, one for each item that is still to be served."""
+        reduced = np.where(self._is_held(), np.inf, self.compiled.reduced_costs(self.routes, duals))
+        return self.routes.take(np.argsort(reduced, kind="stable")[: int(self._upper[: self._items].sum())])
+
     def keep_cheapest(self, count: int, duals: Floats) -> None:
         """Drop all routes but the basic ones and this many of the least reduced cost."""
         unwanted = ~self._basic_routes()
@@ -199,7 +204,7 @@ class Master:
             [replace(row, lower=row.lower - part, upper=max(0, row.upper - part)) for row, part in rest]
         )
         self._lp.set_limits(self._lower, self._upper)
-        self._constant += float(routes.costs().sum())
+        self.constant += float(routes.costs().sum())
         overlaps = np.zeros(len(self.routes), dtype=np.bool_)
         overlaps[self.compile([Row(Kind.BRANCH, visits)]).by_row(self.routes)[1]] = True
         self.drop_routes(overlaps)
@@ -249,7 +254,7 @@ class Master:
         self.context.count("simplex_steps", self._lp.steps)
         self.context.work["master"] += (work := self._lp.work + _WORK_AROUND_A_SOLVE)
         self.context.last_work["master"] = (3 * self.context.last_work.get("master", 0) + work) // 4
-        return value + self._constant if value is not None and math.isfinite(value) else None
+        return value + self.constant if value is not None and math.isfinite(value) else None
 
     def dual_value(self, duals: Floats) -> float:
         """The Lagrangian function without routes: y b, plus each skip's reduced cost if negative."""
@@ -257,4 +262,17 @@ class Master:
         skips = self._skip_costs - duals[self._skip_items]
         if self.objective.most_skips is not None:
             skips -= duals[self._items] * self._is_limited
-        return self._constant + float((duals * limits).sum() + np.minimum(skips, 0).sum())
+        return self.constant + float((duals * limits).sum() + np.minimum(skips, 0).sum())
+
+    def routes_value(self, bounds: Sequence[float]) -> float:
+        """The rest of that function, if no route of a fleet has a lower reduced cost than its bound."""
+        skeleton = self.context.skeleton
+        most: list[float] = [*(fleet.most for fleet in skeleton.fleets), skeleton.most_routes]
+        for row in self.rows:
+            if row.counted is not None:
+                most[row.counted] = min(most[row.counted], row.upper)
+        value, left = 0.0, most[-1]
+        for bound, own in sorted(zip(bounds, most[:-1], strict=True)):
+            value += bound * min(own, left)
+            left -= min(own, left)
+        return value

@@ -73,10 +73,13 @@ def _climb_once_if_slow(context: Context) -> None:
     """From now on, between the steps of column generation."""
     search, items, otherwise = context.search, len(context.skeleton.items), context.meanwhile
 
+    is_due = True
+
     def meanwhile() -> None:
+        nonlocal is_due
         otherwise()
-        if context.work.total() > _WORK_BEFORE_LADDER:
-            context.meanwhile = otherwise
+        if is_due and context.work.total() > _WORK_BEFORE_LADDER:
+            is_due = False
             with context.timed("ladder"):
                 seconds = min(_LADDER_AHEAD * search.remaining, (items / 80) ** 2)
                 climb(context.skeleton.network, search, seconds=seconds)

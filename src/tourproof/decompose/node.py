@@ -136,8 +136,11 @@ class NodeSolver:
         most_work = _HOPELESS_PRICING if fallback else NO_LIMIT
         generation = Generation(self.master, self.space)
         proof = generation.prove(self._raise_bound, most_work, _LOOSELY, needs_bound=False)
-        if proof and (tolerance := self._tolerance_for_a_bound(generation.solution.value, proof.bound)):
+        if proof and (tolerance := self._tolerance_for_a_bound(generation.solution.value, proof)):
+            is_long_way = self._is_first and self._is_dear(proof)
             del proof
+            if is_long_way:
+                self._on_round(Round(self.master, self.space, generation.solution, None, math.inf))
             proof = generation.prove(self._raise_bound, most_work, tolerance, needs_bound=True)
         if proof is None and fallback:
             self._context.count("rollbacks")
@@ -148,13 +151,17 @@ class NodeSolver:
         self._is_first = False
         return generation.solution, proof
 
-    def _tolerance_for_a_bound(self, value: float, bound: float) -> float | None:
+    def _is_dear(self, proof: Proof) -> bool:
+        return bool(self._context.rich_fleets) and proof.priced.work > _SLOW_PRICING
+
+    def _tolerance_for_a_bound(self, value: float, proof: Proof) -> float | None:
         """Cuts need no bound close to the LP's value, but `lp_bound`, shrinking and branching do."""
-        gap = self._objective.cutoff - value
+        gap, bound = self._objective.cutoff - value, proof.bound
         if self._is_closed:
             return None
         if self._is_first:
-            return _NEARLY_EXACTLY if value - bound > _NEARLY_EXACTLY * self._objective.gap(value) else None
+            tolerance = _TIGHTLY / 2 if self._is_dear(proof) else _NEARLY_EXACTLY
+            return tolerance if value - bound > tolerance * self._objective.gap(value) else None
         will_shrink = isinstance(self.space, Pool) or gap < _SHRINK_AGAIN * self._gap_when_shrunk
         may_branch = self._stalls >= _MOST_STALLS - 1
         return _TIGHTLY if (will_shrink or may_branch) and value - bound > _TIGHTLY * gap else None
@@ -252,6 +259,8 @@ class NodeSolver:
             if not any(row.kind.is_cut for row in master.rows):
                 duals = (generation.solution.duals / scale).tolist()
                 self._context.search.prices = dict(zip(self._context.skeleton.items, duals, strict=False))
+        if self._context.is_aside:
+            return
         log.debug(
             "%6.2f s  depth %d  bound %.3f  LP %.3f  cutoff %.3f  %s %d  routes %d  "
             "cuts %d + %d  steps %d  pricing %.3f",

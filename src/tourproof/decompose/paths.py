@@ -75,12 +75,15 @@ class Paths(ABC, Generic[AnyGraph]):
     def size(self) -> int:
         return sum(graph.arc_count for graph in self.graphs)
 
+    def offers(self, stage: Stage) -> bool:
+        """Whether it has this heuristic."""
+        is_dear = self.context.last_work.get(Stage.THOROUGH, 0) >= _DEAR_HEURISTIC
+        return stage in self.limits and (stage is not Stage.DEEP or is_dear)
+
     def pays(self, stage: Stage) -> bool:
         """Whether a step with this heuristic takes less than half the work of an exact one."""
         work = self.context.last_work
-        if stage not in self.limits or (
-            stage is Stage.DEEP and work.get(Stage.THOROUGH, 0) < _DEAR_HEURISTIC
-        ):
+        if not self.offers(stage):
             return False
         return 2 * (work.get(stage, 0) + work["master"]) < work.get(Stage.EXACT, math.inf) + work["master"]
 

@@ -10,14 +10,33 @@ from tourproof.decompose._kernel import Pricing, RichPricing, Routes
 from tourproof.formulations.network import Floats
 
 NO_LIMIT = 2**62
+_LONGEST_REST = 7
 Labelling = Pricing | RichPricing
 
 
 class Stage(IntEnum):
-    QUICK = 0
-    THOROUGH = 1
-    DEEP = 2
-    EXACT = 3
+    NEARBY = 0
+    FARTHER = 1
+    """These two are local searches around the master's routes, and the others labellings."""
+    QUICK = 2
+    THOROUGH = 3
+    DEEP = 4
+    EXACT = 5
+
+
+class Rest:
+    """A heuristic that fails sits out some of its turns, and more of them each time."""
+
+    def __init__(self) -> None:
+        self._length = self._left = 0
+
+    def begin(self, *, has_failed: bool) -> None:
+        self._length = self._left = min(2 * self._length + 1, _LONGEST_REST) if has_failed else 0
+
+    def is_over(self) -> bool:
+        """Each call is one turn."""
+        self._left -= 1
+        return self._left < 0
 
 
 @dataclass(frozen=True, eq=False)

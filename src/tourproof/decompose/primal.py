@@ -2,11 +2,11 @@
 
 import random
 from collections.abc import Callable
-from contextlib import suppress
 
 from tourproof.decompose.context import SECOND, Context
 from tourproof.decompose.diving import dive
 from tourproof.decompose.improver import Improver
+from tourproof.decompose.neighbourhoods import Neighbourhoods
 from tourproof.decompose.node import Node, Round
 from tourproof.decompose.paths import Paths
 from tourproof.decompose.plans import offer
@@ -16,14 +16,13 @@ _RESTRICTED_ROUTES, _RESTRICTED_VISITS = 8000, 15
 # The work after which each is first tried, and its share of the work from then on.
 _FIRST_TRY = {"restricted_master": 2.5 * SECOND, "diving": 6.0 * SECOND}
 _SHARE = {"restricted_master": 0.15, "diving": 0.03}
-# Annealing does less well on rich routes, and a dive better.
-_RICH_SHARE = {"restricted_master": 0.15, "diving": 0.25}
+# Of the other work, for the neighbourhoods of rich plans: while a proof is far, and once it is near.
+_FAR_SHARE, _NEAR_SHARE = 1.5, 0.2
+_WORK_BEFORE_NEIGHBOURHOODS = 3 * SECOND
+# In typical duals.
+_FAR = 3.0
 _SLOW_GAIN = 0.12
 _LONG_ROUND = 3 * SECOND
-
-
-class _OutOfWork(Exception):
-    pass
 
 
 class Primal:
@@ -31,7 +30,8 @@ class Primal:
         self._context, self._improver = context, improver
         self._random = random.Random(context.search.settings.seed)
         self._due = dict(_FIRST_TRY)
-        self._shares = _RICH_SHARE if context.rich_fleets else _SHARE
+        self._neighbourhoods: Neighbourhoods | None = None
+        self._work_on_neighbourhoods = 0
         self._work_at_last_round = 0
         context.meanwhile = self._meanwhile
 
@@ -50,27 +50,38 @@ class Primal:
         # Once the routes are listed, the tree is quick.
         if not isinstance(latest.space, Paths):
             return
-        objective = latest.master.objective
-        if (
-            objective.cutoff - latest.solution.value > latest.space.widest_gap * objective.unit
-            and switches.diving
-        ):
-            self._if_due("diving", self._dive, latest)
+        is_rich = bool(context.rich_fleets) and latest.master.objective.is_cost
+        if is_rich and switches.diving:
+            self._search_neighbourhoods(latest)
         # While cuts gain much, the LP's solution is far from a plan.
         if latest.gain < _SLOW_GAIN:
             # A few thousand long routes are all much the same, and hold no plan.
             is_short = len(context.skeleton.items) < _RESTRICTED_VISITS * latest.solution.route_count
             if switches.restricted_master and is_short:
                 self._if_due("restricted_master", self._solve_restricted, latest)
-            if switches.diving:
+            if switches.diving and not is_rich:
                 self._if_due("diving", self._dive, latest)
+
+    def _search_neighbourhoods(self, latest: Round) -> None:
+        """They get much of the work while a proof is far, and less with each failure."""
+        context, objective = self._context, latest.master.objective
+        if self._neighbourhoods is None or self._neighbourhoods.objective is not objective:
+            self._neighbourhoods = Neighbourhoods(context, self._improver, latest, self._random)
+        while (began := context.work.total()) >= _WORK_BEFORE_NEIGHBOURHOODS and not objective.is_obsolete:
+            is_far = objective.cutoff - latest.solution.value > _FAR * objective.unit
+            share = (_FAR_SHARE if is_far else _NEAR_SHARE) / (1 + self._neighbourhoods.failures / 4)
+            if self._work_on_neighbourhoods > share * (began - self._work_on_neighbourhoods):
+                return
+            with context.timed("diving"):
+                self._neighbourhoods.search(latest)
+            self._work_on_neighbourhoods += context.work.total() - began
 
     def _if_due(self, name: str, heuristic: Callable[[Round], None], latest: Round) -> None:
         context, began = self._context, self._context.work.total()
         if began >= self._due[name]:
             with context.timed(name):
                 heuristic(latest)
-            self._due[name] = max(1.5 * began, began + (context.work.total() - began) / self._shares[name])
+            self._due[name] = max(1.5 * began, began + (context.work.total() - began) / _SHARE[name])
 
     def _dive(self, latest: Round) -> None:
         fixed, rest = dive(latest.master, latest.space, latest.solution, self._random)
@@ -83,9 +94,9 @@ class Primal:
             return
         last_work = (1 + 2 * _SHARE["restricted_master"]) * context.work.total()
         gap = objective.cutoff - proof.bound
-        # The labels go on for the whole gap, if elimination is to use them next.
-        if gap > (widest := latest.space.widest_gap * objective.unit):
-            gap = widest / 4
+        if gap > latest.space.widest_gap * objective.unit:
+            return
+        # The labels go on for the whole gap, since elimination is to use them next.
         latest.space.prepare(proof.priced, gap + 1e-5)
         pool, gap = None, min(gap, 0.01 * abs(proof.bound))
         for _ in range(8):
@@ -99,9 +110,7 @@ class Primal:
             offer(context, inner.solution)
             if not inner.solution.is_artificial:
                 self._improver.improve(inner.solution)
-            if context.work.total() > last_work:
-                raise _OutOfWork
 
         root = Node(proof.bound, pool.taking_over(latest.master, proof), pool, depth=1)
-        with suppress(_OutOfWork):
+        with context.aside(int(last_work) - context.work.total(), context.last_work):
             Tree(context, objective, root, on_round, is_exact=False).grow()

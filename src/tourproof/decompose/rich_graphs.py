@@ -65,7 +65,10 @@ def rich_fleet(skeleton: Skeleton, number: int) -> RichFleet:
             or bool(fitting[k] < _TIGHT * by_time)
             for k, each in enumerate(tallies)
         ),
-        *(bool(each.surcharge) or each.rates is not None for each in holds),
+        *(
+            bool(each.surcharge) or each.rates is not None or bool(_visits_that_fill(each) < _TIGHT * by_time)
+            for each in holds
+        ),
     )
     graph = _kernel.RichGraph(
         fleet=number,
@@ -97,6 +100,12 @@ def _visits_that_fit(tally: Tally) -> float:
     if tally.by_arc is not None or tally.most <= 0 or not tally.by_event.any():
         return math.inf
     return tally.most / float(tally.by_event[:-2].mean())
+
+
+def _visits_that_fill(hold: Hold) -> float:
+    """With what is aboard at the start, or at the end."""
+    mean = max(float(each.sum()) / max(1, len(each) - 2) for each in (hold.from_start, hold.to_end))
+    return float(hold.capacity / mean) if mean else math.inf
 
 
 def _events(skeleton: Skeleton, fleet: Fleet) -> list[tuple[int, int, int, bool, float]]:

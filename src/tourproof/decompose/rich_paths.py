@@ -1,5 +1,6 @@
 """The routes of graphs with rich labels."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -14,7 +15,7 @@ from tourproof.decompose.objective import Objective
 from tourproof.decompose.paths import Limits, Paths
 from tourproof.decompose.plans import in_order, routes_in
 from tourproof.decompose.pool import Pool
-from tourproof.decompose.priced import Labelling, Stage
+from tourproof.decompose.priced import Labelling, Priced, Stage
 from tourproof.decompose.rich_graphs import round_trips, true_costs, windows_by_precedence
 from tourproof.decompose.solution import ZERO, Solution
 from tourproof.formulations.network import Floats
@@ -23,6 +24,9 @@ from tourproof.formulations.network import Floats
 _LONGEST_CYCLE = 12
 # A cycle pays well if the prize is this many times its cost.
 _MUCH = 1.5
+# Of local search from each seed, and the share of the seeds that other fleets try too.
+_SHARED = 0.3
+_STEPS = {Stage.NEARBY: 15, Stage.FARTHER: 80}
 _LIMITS = {
     Stage.QUICK: Limits(10, 3, 25, 50),
     Stage.THOROUGH: Limits(25, 25, 30, 80),
@@ -66,6 +70,31 @@ class RichPaths(Paths[RichGraph]):
 
     def _label(self, graph: RichGraph, rows: Rows, duals: Floats, effort: Effort) -> RichPricing:
         return RichPricing(graph, rows, duals, effort, self.context.stop)
+
+    def offers(self, stage: Stage) -> bool:
+        if stage in _STEPS:
+            return self.context.switches.local_search_pricing and any(g.weight > 0 for g in self.graphs)
+        return super().offers(stage)
+
+    def nearby(self, rows: Rows, duals: Floats, stage: Stage, seeds: Routes) -> Priced:
+        """Each fleet starts from its own routes among the seeds, and from a few of the others."""
+        context, routes, work = self.context, Routes(), 0
+        seed, owners = context.work.total(), seeds.fleets()
+        is_shared = np.random.default_rng(seed).random((len(self.graphs), len(owners))) < _SHARED / len(
+            self.graphs
+        )
+        for k, graph in enumerate(self.graphs):
+            if len(chosen := np.flatnonzero((owners == k) | is_shared[k])):
+                effort = Effort(routes=max(10, len(chosen)), threads=self._threads(stage))
+                with context.timed("pricing"):
+                    found, spent = graph.nearby(
+                        rows, duals, seeds.take(chosen), _STEPS[stage], effort, seed, context.stop
+                    )
+                routes.extend(found)
+                work += spent
+        context.work["pricing"] += work
+        context.last_work[stage] = work
+        return Priced(routes, [-math.inf] * len(self.graphs), work)
 
     def _enumerate(
         self, fleet: int, labelling: Labelling, gap: float, most_labels: int, most_routes: int, visits: float

@@ -32,6 +32,8 @@ class Row:
     form: Flow | RankOne
     lower: float = -math.inf
     upper: float = math.inf
+    counted: int | None = None
+    """The fleet whose routes the form counts, or -1 for all, if that is what it does."""
 
 
 def visits_to(skeleton: Skeleton, item: int, fleet: int = -1) -> Flow:

@@ -17,6 +17,7 @@ class Switches:
     dynamic_ng: bool = True
     lazy_resources: bool = True
     heuristic_pricing: bool = True
+    local_search_pricing: bool = True
     completion_bounds: bool = True
     arc_elimination: bool = True
     # The master

@@ -13,6 +13,7 @@ from tourproof.formulations.network import Floats, Ints
 from tourproof.model import LoadCost, LoadLimit
 
 _LARGEST_PACKING = 2**40
+_NEARLY_ALL = 0.9
 
 
 class _Amounts(NamedTuple):
@@ -69,7 +70,9 @@ def _limit(fleet: Fleet, kind: str, amounts: _Amounts, limit: LoadLimit, total: 
     ):
         most = _least(limit.maximum, interval.maximum)
         surcharge = soft if is_one_sum and sizes.any() else Surcharge()
-        if most < sizes.sum() or surcharge:
+        # Labels are fewer with the load aboard alone, unless nearly every visit adds to this sum.
+        is_implied = not is_one_sum and most == capacity and np.mean(sizes[:-2] > 0) < _NEARLY_ALL
+        if (most < sizes.sum() and not is_implied) or surcharge:
             fleet.resources.append(Tally(name, sizes, most, surcharge=surcharge))
         if interval.minimum:
             fleet.resources.append(Tally(f"{name}, at the least", -sizes, -interval.minimum))

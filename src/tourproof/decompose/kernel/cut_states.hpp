@@ -47,6 +47,13 @@ class CutStates {
         return slack >= 0;
     }
 
+    // The same after an arc.
+    bool lead_is_within(const Word* ours, const Word* theirs, const Word* remembered, double slack) const {
+        for (int word = 0; word < words_ && slack >= 0; ++word)
+            slack -= price(word, ~((theirs[word] | kTop) - (ours[word] & remembered[word])) & kTop);
+        return slack >= 0;
+    }
+
     // The most that the states which survive an arc can ever cost a path.
     double at_stake(const Word* states, const Word* remembered) const {
         double sum = 0;

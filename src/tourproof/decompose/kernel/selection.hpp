@@ -1,11 +1,21 @@
 // The best routes are much alike, and the master gains more from routes that cover different items.
 #pragma once
 
+#include <numeric>
 #include <unordered_set>
 
 #include "routes.hpp"
 
 namespace tourproof {
+
+inline Routes by_cost(const Routes& routes) {
+    std::vector<int> order(routes.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_sort(order, {}, [&](int route) { return routes.costs[route]; });
+    Routes sorted;
+    for (int route : order) sorted.add(routes, route);
+    return sorted;
+}
 
 // Up to `count` of the routes, which are in order of merit. The first is always among them.
 inline std::vector<int> varied(const Routes& routes, const std::vector<int>& item_of, int count) {

@@ -5,18 +5,6 @@
 
 namespace tourproof::rich {
 
-class Chance {
-  public:
-    explicit Chance(Word seed) : state_(scramble(seed)) {}
-
-    double uniform() { return (scramble(state_++) >> 11) * 0x1p-53; }
-    int below(double limit) { return static_cast<int>(uniform() * limit); }
-    bool happens(double rate) { return uniform() < rate; }
-
-  private:
-    Word state_;
-};
-
 // One that returns false leaves a plan that has to go back.
 class Moves {
   public:

@@ -24,7 +24,7 @@ Setting::Setting(const std::vector<const Graph*>& graphs, std::vector<Counts> by
       opens(items(), kInfinity),
       closes(items(), -kInfinity) {
     for (const Graph* graph : graphs) {
-        fleets.emplace_back(*graph);
+        fleets.emplace_back(*graph, graph->rules().costs);
         for (const auto& markings : graph->rules().marks.by_event)
             has_needs |= std::ranges::any_of(markings, &Marking::needs);
         has_needs |= graph->rules().marks.at_first != 0;

@@ -251,7 +251,7 @@ class Enumeration {
 std::optional<Routes> Pricing::enumerate(double gap, int most_labels, int most_routes, double typical_visits,
                                          const std::vector<bool>& pinned) {
     if (!sweep_to_the_ends(gap)) return std::nullopt;
-    Enumeration enumeration(graph_, first_.priced, first_.sweeps[kBackward].shelves, gap, pinned, stop_);
+    Enumeration enumeration(graph_, swept().priced, swept().sweeps[kBackward].shelves, gap, pinned, stop_);
     std::optional<Routes> routes = enumeration.run(most_labels, most_routes, typical_visits);
     work_ += enumeration.work;
     return routes;

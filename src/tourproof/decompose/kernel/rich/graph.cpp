@@ -10,6 +10,17 @@ Fleet::Fleet(Rules given)
         events_at[rules.events[event].node].push_back(event);
 }
 
+int Fleet::event_at(Path path, int at) const {
+    const std::vector<int>& events = events_at[path[at]];
+    if (events.size() < 2) return events.empty() ? -1 : events[0];
+    const std::vector<Event>& all = rules.events;
+    const int step = all[events[0]].is_pickup ? 1 : -1;
+    for (int other = at + step; other > 0 && other + 1 < path.size(); other += step)
+        for (int event : events)
+            if (all[all[event].partner].node == path[other]) return event;
+    return -1;
+}
+
 Neighbours::Neighbours(const Fleet& fleet, std::vector<std::vector<int>> chosen)
     : items(std::move(chosen)), width_(fleet.rules.items()), positions_(fleet.rules.nodes() * width_, -1) {
     const Rules& rules = fleet.rules;

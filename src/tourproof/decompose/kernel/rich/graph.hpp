@@ -16,6 +16,9 @@ inline constexpr int kMostRemembered = 24;
 struct Fleet {
     explicit Fleet(Rules given);
 
+    // Or -1. The other half of a pair is the item's next visit, or its last.
+    int event_at(Path path, int at) const;
+
     const Rules rules;
     const Side sides[2];
     std::vector<std::vector<int>> events_at;  // By node.

@@ -68,7 +68,8 @@ void Meeting::for_each_join(const Sweep::Ticket& ticket, Scheduler* scheduler, D
         work += 15;
         const Shelf::Prefix prefix = priced.reachable(*shelf, range);
         double cost = limit();
-        if (priced.estimate(passage, entry) + prefix.cheapest >= cost || (entry.memory & passage.barred))
+        if (priced.estimate(passage, entry) + prefix.cheapest >= cost || (entry.memory & passage.barred) ||
+            priced.is_overshadowed(passage, entry))
             continue;
         work += 100;
         const Label* crossed = priced.cross(steps, passage, *entry.label, draft);

@@ -3,6 +3,7 @@
 #include <nanobind/stl/tuple.h>
 
 #include "../binding.hpp"
+#include "nearby.hpp"
 #include "pricing.hpp"
 
 namespace tourproof::rich {
@@ -157,6 +158,23 @@ void bind_graph(nb::module_& m) {
              [](const Graph& self, const std::vector<Node>& path) {
                  const std::optional<Schedule> found = Scheduler(self).schedule(path);
                  return found ? std::optional(std::pair{found->times, found->breaks}) : std::nullopt;
+             })
+        .def("extent",
+             [](const Graph& self, int node) {
+                 const auto& own = self.rules().clock.windows.at(node);
+                 const Window times =
+                     own.empty() ? Window{1, 0}
+                                 : within({own.front().opens, own.back().closes}, self.windows[node]);
+                 return std::pair{times.opens, times.closes};
+             })
+        .def("nearby",
+             [](const Graph& self, const Rows& rows, Array<double> duals, const Routes& seeds, int steps,
+                const Effort& effort, Word seed, const Stop& stop) {
+                 Nearby found = without_gil([&] {
+                     return search_nearby(self, rows, data_of(duals, rows.size()), seeds, steps, effort, seed,
+                                          stop);
+                 });
+                 return std::pair{std::move(found.routes), found.work};
              })
         .def_ro("weight", &Graph::weight)
         .def_prop_ro("arc_count", [](const Graph& self) { return std::ranges::count(self.arcs, true); });

@@ -6,6 +6,10 @@ namespace {
 // Far above the rounding of a sum of costs, and far below what the sieve can tell apart.
 constexpr double kRounding = 1e-6;
 
+Memory first_marks(Word marks) { return static_cast<Memory>(marks) << kMostRemembered; }
+
+}  // namespace
+
 RankOne::Pairs arcs_between_items(const Graph& graph, const Rows& rows) {
     const Rules& rules = graph.rules();
     RankOne::Pairs arcs;
@@ -23,9 +27,19 @@ RankOne::Pairs arcs_between_items(const Graph& graph, const Rows& rows) {
     return arcs;
 }
 
-Memory first_marks(Word marks) { return static_cast<Memory>(marks) << kMostRemembered; }
-
-}  // namespace
+Table reduced_prices(const Graph& graph, const Rows& rows, const double* duals) {
+    const Rules& rules = graph.rules();
+    Table prices = rules.costs;
+    for (int tail = 0; tail < rules.nodes(); ++tail) {
+        for (int head = 0; head < rules.nodes(); ++head) {
+            double& price = prices.cells[tail * rules.nodes() + head];
+            price = graph.has_arc(tail, head)
+                        ? graph.weight * price - rows.arc_dual(rules.fleet, tail, head, duals)
+                        : kInfinity;
+        }
+    }
+    return prices;
+}
 
 PricedGraph::PricedGraph(const Graph& graph, std::shared_ptr<std::array<Places, 2>> places, const Rows& rows,
                          const double* duals, const Effort& effort)
@@ -33,21 +47,13 @@ PricedGraph::PricedGraph(const Graph& graph, std::shared_ptr<std::array<Places, 
       cuts(graph.rules().items(), arcs_between_items(graph, rows), rows, duals),
       steps{{graph, kForward, cuts.words()}, {graph, kBackward, cuts.words()}},
       places(std::move(places)),
-      prices_(graph.rules().costs),
+      prices_(reduced_prices(graph, rows, duals)),
       watched_(graph.leading),
       scan_(choose_scan(effort.vectorised)),
       has_completion_bounds_(effort.completion_bounds),
       float_slack_(2e-6 * cuts.total_penalty() + kRounding),
       all_digest_bits_(cuts.words() ? (Digest{1} << 3 * kDigestGroups) - 1 : 0) {
     const Rules& rules = graph.rules();
-    for (int tail = 0; tail < rules.nodes(); ++tail) {
-        for (int head = 0; head < rules.nodes(); ++head) {
-            double& price = prices_.cells[tail * rules.nodes() + head];
-            price = graph.has_arc(tail, head)
-                        ? graph.weight * price - rows.arc_dual(rules.fleet, tail, head, duals)
-                        : kInfinity;
-        }
-    }
     for (const Event& event : rules.events)
         prizes.push_back(event.item >= 0 && event.item < rows.size() ? duals[event.item] : 0);
     for (int k = 0; watched_ < 0 && k < rules.tallies.size(); ++k)
@@ -187,6 +193,36 @@ bool PricedGraph::is_dominated(Direction direction, const Label& label, const Ca
         const double slack = kTie - steps[direction].excess(*other, label, cargo);
         return cuts.lead_is_within(other->states(), label.states(), slack);
     });
+}
+
+PricedGraph::Shadow PricedGraph::shadow_on(Direction direction, const Label& label, const Cargo& cargo,
+                                           const Shelf& shelf, std::int64_t& work) const {
+    Shadow shadow;
+    if (!shelf.size()) return shadow;
+    const int node = graph.rules().events[label.event].node;
+    const Memory barred = ~(label.memory | graph.neighbours->out_of_reach(direction, node, label.time));
+    Outline own;
+    Sieve sieve{};
+    if (shelf.has_lanes()) {
+        own = outline(direction, label);
+        sieve = {loosely(label.least),
+                 ~own.memory & first_marks(~Word{0}),
+                 0,
+                 own.time,
+                 own.slots,
+                 sieved_slots_[direction],
+                 nullptr};
+    }
+    shelf.any_of(shelf.size(), scan_, sieve, work, [&](const Label* other) {
+        if (other->least > label.least || other->trail) return false;
+        const Shadow found{other, -steps[direction].excess(*other, label, cargo), other->memory & barred};
+        const auto merit = [](const Shadow& each) {
+            return std::pair{-std::popcount(each.extra), each.slack};
+        };
+        if (found.slack >= 0 && (!shadow.label || merit(found) > merit(shadow))) shadow = found;
+        return shadow.label && !cuts.words() && std::popcount(shadow.extra) <= 1;
+    });
+    return shadow;
 }
 
 const Shelf* PricedGraph::opposite_shelf(Direction direction, const Passage& passage,

@@ -8,6 +8,11 @@
 
 namespace tourproof::rich {
 
+// Weighted, less the duals of the flows. Infinite where the graph has no arc.
+Table reduced_prices(const Graph& graph, const Rows& rows, const double* duals);
+// As `CutStates` takes them.
+RankOne::Pairs arcs_between_items(const Graph& graph, const Rows& rows);
+
 // A link, with all that is the same for each label that takes it.
 struct Passage {
     Place to;
@@ -22,12 +27,21 @@ struct Passage {
 
 class PricedGraph {
   public:
+    // A label that would dominate another by `slack`, but for the items and the cuts that it remembers.
+    // Most arcs forget those, and then the other label need not take them.
+    struct Shadow {
+        const Label* label = nullptr;
+        double slack = 0;
+        Memory extra = 0;
+    };
+
     // What tells most of a label's ways on apart, without a look at the label.
     struct Entry {
         double least, base, time;
         double amount;  // Of the watched tally: the leading one, or else the first that is awake.
         const Label* label;
         Memory memory;
+        Shadow shadow = {};
     };
 
     PricedGraph(const Graph& graph, std::shared_ptr<std::array<Places, 2>> places, const Rows& rows,
@@ -58,6 +72,15 @@ class PricedGraph {
                entry.amount + passage.step + passage.pending <= most_amount_;
     }
 
+    bool is_overshadowed(const Passage& passage, const Entry& entry) const {
+        const Shadow& shadow = entry.shadow;
+        if (!shadow.label || (shadow.extra & passage.barred) ||
+            graph.neighbours->translate(shadow.extra, passage.tail, passage.head))
+            return false;
+        return !cuts.words() || cuts.lead_is_within(shadow.label->states(), entry.label->states(),
+                                                    passage.remembered, shadow.slack);
+    }
+
     // No label that has taken the passage has a lower `least`.
     double estimate(const Passage& passage, const Entry& entry) const {
         const double hourly = steps[kForward].hourly;
@@ -72,6 +95,9 @@ class PricedGraph {
     // Whether a label on the shelf does at least as well whatever follows.
     bool is_dominated(Direction direction, const Label& label, const Cargo& cargo, const Shelf& shelf,
                       std::int64_t& work) const;
+    // Of a label that none dominates: the darkest on the shelf, if any.
+    Shadow shadow_on(Direction direction, const Label& label, const Cargo& cargo, const Shelf& shelf,
+                     std::int64_t& work) const;
     void shelve(Direction direction, const Label* label, int range, Shelf& shelf) const;
 
     // The opposite labels that may follow the passage, or null.

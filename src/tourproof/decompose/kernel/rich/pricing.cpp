@@ -1,6 +1,5 @@
 #include "pricing.hpp"
 
-#include <numeric>
 #include <stdexcept>
 
 #include "../selection.hpp"
@@ -52,6 +51,8 @@ Pricing::Pricing(const Graph& graph, const Rows& rows, const double* duals, cons
     if (finished && is_exact && coarse_ && least < 0) finished = refine(rows, duals, least);
     choose_routes();
     // The best route may have lost a tie at each of its nodes, in each pass.
+    if (finished && is_exact && coarse_)
+        exact_.emplace(graph_, first_.priced.places, rows, duals, effort_, stop_);
     if (finished && is_exact) bound = least - 2 * kTie * graph.rules().nodes();
 }
 
@@ -87,11 +88,7 @@ bool Pricing::refine(const Rows& rows, const double* duals, double& least) {
 }
 
 void Pricing::choose_routes() {
-    std::vector<int> order(found_.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_sort(order, {}, [&](int route) { return found_.costs[route]; });
-    Routes all;
-    for (int route : order) all.add(found_, route);
+    const Routes all = by_cost(found_);
     Scheduler scheduler(graph_);
     for (int route : varied(all, graph_.rules().item_of, effort_.routes)) {
         const double cost = scheduler.cost(all.path(route));
@@ -106,14 +103,26 @@ void Pricing::choose_routes() {
 bool Pricing::sweep_to_the_ends(double gap) {
     if (bound == -kInfinity) throw std::logic_error("Only finished exact pricing can rule routes out.");
     if (swept_gap_ > -kInfinity) return gap <= swept_gap_;
-    const bool is_whole = first_.sweep_to_the_ends(gap);
+    const bool is_whole = coarse_ ? sweep_exactly(gap) : first_.sweep_to_the_ends(gap);
     swept_gap_ = is_whole ? gap : std::numeric_limits<double>::lowest();
     return is_whole;
 }
 
+// Each sweep is the completion bound of the next, and the last two are exact.
+bool Pricing::sweep_exactly(double gap) {
+    if (!first_.sweeps[kBackward].finish(&first_.sweeps[kForward].shelves, gap)) return false;
+    Sweep* sweeps = exact_->sweeps;
+    if (sweeps[kForward].finish(&first_.sweeps[kBackward].shelves, gap) &&
+        sweeps[kBackward].finish(&sweeps[kForward].shelves, gap))
+        return true;
+    work_ += exact_->work();
+    exact_.reset();
+    return first_.sweeps[kForward].finish(&first_.sweeps[kBackward].shelves, gap);
+}
+
 std::optional<Graph> Pricing::eliminate(double gap) {
     std::optional<std::vector<bool>> arcs;
-    if (!sweep_to_the_ends(gap) || !(arcs = first_.useful_arcs(gap))) return std::nullopt;
+    if (!sweep_to_the_ends(gap) || !(arcs = swept().useful_arcs(gap))) return std::nullopt;
     Graph graph = graph_;
     graph.arcs = std::move(*arcs);
     return graph;

@@ -26,7 +26,7 @@ class Pricing {
                                     const std::vector<bool>& pinned);
 
     std::int64_t labels() const { return first_.labels(); }
-    std::int64_t work() const { return work_ + first_.work(); }
+    std::int64_t work() const { return work_ + first_.work() + (exact_ ? exact_->work() : 0); }
 
     bool finished = false;
     // No route has a lower reduced cost. Never positive, and -infinity unless exact pricing finished.
@@ -39,12 +39,15 @@ class Pricing {
     void note(const Meeting& meeting, const std::vector<Meeting::Join>& joins);
     bool refine(const Rows& rows, const double* duals, double& least);
     void choose_routes();
+    bool sweep_exactly(double gap);
+    Meeting& swept() { return exact_ ? *exact_ : first_; }
 
     const Graph& graph_;
     const Effort effort_;
     const Stop& stop_;
     const std::optional<Graph> coarse_;
     Meeting first_;
+    std::optional<Meeting> exact_;  // For elimination and enumeration, if the first pass is coarse.
     Routes found_;
     std::int64_t work_ = 0;
     double swept_gap_ = -kInfinity;

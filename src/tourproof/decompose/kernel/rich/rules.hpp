@@ -32,6 +32,10 @@ struct Window {
     double opens, closes;
 };
 
+inline Window within(Window one, Window other) {
+    return {std::max(one.opens, other.opens), std::min(one.closes, other.closes)};
+}
+
 // The costs of a second before `start`, and of a second after `end`.
 struct Soft {
     double start, early, end, late;

@@ -17,18 +17,6 @@ double Scheduler::cost(Path path) {
     return floor == -kInfinity ? walk(path).cost : std::max(walk(path).cost, graph_.weight * floor);
 }
 
-// The other half of a pair is the item's next visit, or its last. Or -1.
-int Scheduler::event_at(Path path, int at) const {
-    const std::vector<int>& events = graph_.fleet->events_at[path[at]];
-    if (events.size() < 2) return events.empty() ? -1 : events[0];
-    const std::vector<Event>& all = steps_.rules.events;
-    const int step = all[events[0]].is_pickup ? 1 : -1;
-    for (int other = at + step; other > 0 && other + 1 < path.size(); other += step)
-        for (int event : events)
-            if (all[all[event].partner].node == path[other]) return event;
-    return -1;
-}
-
 Scheduler::Ending Scheduler::walk(Path path) {
     const Side& side = steps_.side;
     Ending best;
@@ -40,7 +28,7 @@ Scheduler::Ending Scheduler::walk(Path path) {
     before_.set_marks = before_.cleared_marks = 0;
     after_ = before_;
     for (int at = 1; at < path.size() && !labels_.empty(); ++at) {
-        const int event = event_at(path, at);
+        const int event = graph_.fleet->event_at(path, at);
         const bool is_end = at + 1 == path.size();
         if (event < 0 || !graph_.has_arc(path[at - 1], path[at]) || !side.handle(event, after_)) return {};
         if (is_end && !after_.pairs.empty()) return {};
@@ -115,7 +103,7 @@ bool Scheduler::is_ng_route(Path path) const {
     Memory memory = 0;
     int from = steps_.rules.origin(kForward);
     for (int at = 1; at + 1 < path.size(); ++at) {
-        const int event = event_at(path, at), tail = path[at - 1], head = path[at];
+        const int event = graph_.fleet->event_at(path, at), tail = path[at - 1], head = path[at];
         if (event < 0) return false;
         if (!side.closes_pair(event) && (memory & neighbours.bit(steps_.rules.events[event].item, tail)))
             return false;

@@ -32,7 +32,6 @@ class Scheduler {
         const Label *last = nullptr, *end = nullptr;
     };
 
-    int event_at(Path path, int at) const;
     Ending walk(Path path);
     void keep_unless_dominated(const Label& label);
 

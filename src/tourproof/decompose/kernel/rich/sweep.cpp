@@ -107,7 +107,8 @@ void Sweep::gather(Ticket ticket) {
             break;
         }
         const double cost = priced_.estimate(passage, entry);
-        if (cost >= limit || !priced_.may_take(passage, entry)) continue;
+        if (cost >= limit || !priced_.may_take(passage, entry) || priced_.is_overshadowed(passage, entry))
+            continue;
         const Word order =
             Word(ordinal(cost + handicap) ^ 0x80000000) << 32 | Word(entry.time + passage.move.gap);
         candidates_.push_back({order, entry.label, static_cast<int>(passages_.size())});
@@ -152,6 +153,7 @@ void Sweep::settle() {
         work += 300;
         const Label* fresh = arena_.keep(*label);
         fresh_.emplace_back(passage.to, priced_.entry_of(*fresh));
+        fresh_.back().second.shadow = priced_.shadow_on(direction_, *fresh, *passage.after, shelf, work);
         priced_.shelve(direction_, fresh, range_, shelf);
     }
     kept += fresh_.size();

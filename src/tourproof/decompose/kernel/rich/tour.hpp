@@ -5,6 +5,18 @@
 
 namespace tourproof::rich {
 
+class Chance {
+  public:
+    explicit Chance(Word seed) : state_(scramble(seed)) {}
+
+    double uniform() { return (scramble(state_++) >> 11) * 0x1p-53; }
+    int below(double limit) { return static_cast<int>(uniform() * limit); }
+    bool happens(double rate) { return uniform() < rate; }
+
+  private:
+    Word state_;
+};
+
 // The labels of one direction at one call, as a range of those that `TourCosts` keeps.
 struct Front {
     const Cargo* cargo = nullptr;
@@ -23,6 +35,15 @@ struct Call {
     double ride_slack = 0;  // The longest detour that the pairs on the arc into it can bear.
     Front fronts[2] = {};
 };
+
+// A way to add an item to a tour: its event goes before one call, and a pair's delivery before another.
+struct Opening {
+    double cost;
+    int tour, event, first, last;
+    double lengthening = 0;  // The part of its estimate that is for the global duration.
+};
+
+struct TourFleet;
 
 struct Tour {
     int fleet = 0;
@@ -43,18 +64,14 @@ struct Tour {
         known[kBackward] = std::min(known[kBackward], trailing);
     }
 
+    // Its cost and its survey are left to the caller.
+    void insert(const Opening& opening, const TourFleet& fleet);
+
     std::vector<Node> path() const {
         std::vector<Node> nodes;
         for (const Call& call : calls) nodes.push_back(static_cast<Node>(call.node));
         return nodes;
     }
-};
-
-// A way to add an item to a tour: its event goes before one call, and a pair's delivery before another.
-struct Opening {
-    double cost;
-    int tour, event, first, last;
-    double lengthening = 0;  // The part of its estimate that is for the global duration.
 };
 
 // One fleet's graph, as the tours of all runs share it.
@@ -63,14 +80,16 @@ struct TourFleet {
         float price, gap;
     };
 
-    explicit TourFleet(const Graph& whole) : graph(whole), rules(graph.rules()) {
+    // The prices of its arcs must outlive it.
+    TourFleet(const Graph& whole, const Table& prices) : graph(whole), rules(graph.rules()), prices(prices) {
         // A tour has to be built up before it can reach a least sum.
-        for (int k = 0; k < rules.tallies.size(); ++k) graph.is_awake[1 + k] = rules.tallies[k].most >= 0;
+        for (int k = 0; k < rules.tallies.size(); ++k)
+            if (rules.tallies[k].most < 0) graph.is_awake[1 + k] = false;
         const int nodes = rules.nodes();
         into_.resize(nodes * nodes);
         for (int tail = 0; tail < nodes; ++tail)
             for (int head = 0; head < nodes; ++head)
-                into_[head * nodes + tail] = {static_cast<float>(rules.costs(tail, head)),
+                into_[head * nodes + tail] = {static_cast<float>(prices(tail, head)),
                                               static_cast<float>(rules.clock.gap(tail, head))};
     }
 
@@ -80,10 +99,18 @@ struct TourFleet {
 
     Graph graph;
     const Rules& rules;
+    const Table& prices;
 
   private:
     std::vector<Leg> into_;
 };
+
+inline void Tour::insert(const Opening& opening, const TourFleet& fleet) {
+    keeps(opening.first, size() - opening.last);
+    if (const int partner = fleet.rules.events[opening.event].partner; partner >= 0)
+        calls.insert(calls.begin() + opening.last, fleet.call(partner));
+    calls.insert(calls.begin() + opening.first, fleet.call(opening.event));
+}
 
 // The global duration is at least `least`, and covers the time from `first_start` to `last_end`.
 struct Workday {
@@ -97,9 +124,5 @@ struct Workday {
 
 // By node, on top of every fleet's own windows.
 using Limits = std::vector<Window>;
-
-inline Window within(Window one, Window other) {
-    return {std::max(one.opens, other.opens), std::min(one.closes, other.closes)};
-}
 
 }  // namespace tourproof::rich

@@ -12,8 +12,11 @@ TourCosts::TourCosts(const std::deque<TourFleet>& fleets, const Limits& limits, 
     for (const TourFleet& fleet : fleets) {
         for (Direction direction : {kForward, kBackward}) {
             const Steps steps(fleet.graph, direction, 0);
-            steppers_.push_back(
-                {steps, steps.origins(lasting_), steps.side.empty_cargo(), steps.is_symmetric()});
+            steppers_.push_back({{steps},
+                                 fleet.prices,
+                                 steps.origins(lasting_),
+                                 steps.side.empty_cargo(),
+                                 steps.is_symmetric()});
         }
     }
 }
@@ -25,10 +28,10 @@ void TourCosts::clear() {
 }
 
 template <typename Arrive>
-void TourCosts::cross(const Steps& steps, Labels from, const Cargo& cargo, int event, Arrive&& arrive) {
+void TourCosts::cross(const Stepper& steps, Labels from, const Cargo& cargo, int event, Arrive&& arrive) {
     if (from.empty()) return;
     const Side& side = steps.side;
-    const double price = side.along(steps.rules.costs, from[0]->event, event);
+    const double price = side.along(steps.prices, from[0]->event, event);
     if (price == kInfinity) return;
     const int node = side.node(event);
     const double horizon = steps.rules.clock.horizon;
@@ -50,7 +53,7 @@ void TourCosts::cross(const Steps& steps, Labels from, const Cargo& cargo, int e
     }
 }
 
-void TourCosts::advance(const Steps& steps, Labels from, const Cargo& before, const Cargo& after, int event,
+void TourCosts::advance(const Stepper& steps, Labels from, const Cargo& before, const Cargo& after, int event,
                         Arena& arena) {
     next_.clear();
     cross(steps, from, before, event, [&](Label& label, int taken, double latest) {
@@ -64,7 +67,7 @@ void TourCosts::advance(const Steps& steps, Labels from, const Cargo& before, co
     });
 }
 
-double TourCosts::join(const Steps& steps, Labels from, const Cargo& cargo, int event, Labels opposite) {
+double TourCosts::join(const Stepper& steps, Labels from, const Cargo& cargo, int event, Labels opposite) {
     double least = kInfinity;
     cross(steps, from, cargo, event, [&](const Label& label, int taken, double) {
         for (const Label* other : opposite)
@@ -82,20 +85,20 @@ const Front& TourCosts::front(Tour& tour, Direction direction, int distance) {
     for (int& known = tour.known[direction]; known <= distance; ++known) {
         const Cargo* cargo = &own.nothing;
         if (known == 0) {
-            next_ = own.origins;
+            next_ = own.first_labels;
         } else {
             const Front& last = call(known - 1).fronts[direction];
             const int event = call(known).event;
             bool is_handled = last.count;
             cargo = last.cargo;
-            if (is_handled && own.steps.rules.events[event].partner >= 0) {
+            if (is_handled && own.rules.events[event].partner >= 0) {
                 if (cargo_count_ == cargoes_.size()) cargoes_.emplace_back();
                 Cargo& changed = cargoes_[cargo_count_++] = *cargo;
-                is_handled = own.steps.side.handle(event, changed);
+                is_handled = own.side.handle(event, changed);
                 cargo = &changed;
                 work_ += kStepWork;
             }
-            advance(own.steps, is_handled ? labels(last) : Labels{}, *last.cargo, *cargo, event, arena_);
+            advance(own, is_handled ? labels(last) : Labels{}, *last.cargo, *cargo, event, arena_);
         }
         call(known).fronts[direction] = {cargo, static_cast<int>(kept_.size()),
                                          static_cast<int>(next_.size())};
@@ -109,14 +112,13 @@ double TourCosts::of(Tour& tour) {
     if (!tour.visits()) return 0;
     const Stepper& own = stepper(tour.fleet, kForward);
     const int end = tour.size() - 1;
-    const int at = own.is_symmetric ? std::clamp(tour.size() - tour.known[kBackward], 1, end) : end;
+    const int at = own.joins_anywhere ? std::clamp(tour.size() - tour.known[kBackward], 1, end) : end;
     const Front &before = front(tour, kForward, at - 1), &after = front(tour, kBackward, end - at);
-    return join(own.steps, labels(before), *before.cargo, tour.calls[at].event, labels(after));
+    return join(own, labels(before), *before.cargo, tour.calls[at].event, labels(after));
 }
 
 double TourCosts::with(Tour& tour, const Opening& opening) {
-    const Stepper& own = stepper(tour.fleet, kForward);
-    const Steps& steps = own.steps;
+    const Stepper& steps = stepper(tour.fleet, kForward);
     const Front& before = front(tour, kForward, opening.first - 1);
     const Cargo* cargo = before.cargo;
     scratch_.clear();
@@ -139,7 +141,7 @@ double TourCosts::with(Tour& tour, const Opening& opening) {
     bool is_alive = pass(opening.event);
     while (is_alive && at < opening.last) is_alive = pass(tour.calls[at++].event);
     if (is_alive && partner >= 0) is_alive = pass(partner);
-    while (is_alive && !own.is_symmetric && at < end) is_alive = pass(tour.calls[at++].event);
+    while (is_alive && !steps.joins_anywhere && at < end) is_alive = pass(tour.calls[at++].event);
     if (!is_alive) return kInfinity;
     const Front& after = front(tour, kBackward, end - at);
     return join(steps, now_, *cargo, tour.calls[at].event, labels(after));

@@ -27,22 +27,22 @@ class TourCosts {
   private:
     using Labels = std::span<const Label* const>;
 
-    struct Stepper {
-        Steps steps;
-        std::vector<const Label*> origins;
+    struct Stepper : Steps {
+        const Table& prices;
+        std::vector<const Label*> first_labels;
         Cargo nothing;
-        bool is_symmetric;
+        bool joins_anywhere;
     };
 
     Stepper& stepper(int fleet, Direction direction) { return steppers_[2 * fleet + direction]; }
     Labels labels(const Front& front) const { return {kept_.data() + front.first, std::size_t(front.count)}; }
 
     template <typename Arrive>
-    void cross(const Steps& steps, Labels from, const Cargo& cargo, int event, Arrive&& arrive);
+    void cross(const Stepper& steps, Labels from, const Cargo& cargo, int event, Arrive&& arrive);
     // Leaves the labels in `next_`.
-    void advance(const Steps& steps, Labels from, const Cargo& before, const Cargo& after, int event,
+    void advance(const Stepper& steps, Labels from, const Cargo& before, const Cargo& after, int event,
                  Arena& arena);
-    double join(const Steps& steps, Labels from, const Cargo& cargo, int event, Labels opposite);
+    double join(const Stepper& steps, Labels from, const Cargo& cargo, int event, Labels opposite);
 
     const Limits& limits_;
     std::int64_t& work_;

@@ -16,7 +16,7 @@ void survey_times(Tour& tour, const TourFleet& fleet, const Limits& limits) {
             call.price = call.gap = 0;
         } else if (call.from != from) {
             call.from = from;
-            call.price = rules.costs(from, call.node);
+            call.price = fleet.prices(from, call.node);
             call.gap = rules.clock.gap(from, call.node);
         }
         from = call.node;
@@ -162,7 +162,7 @@ class Openings::Scan {
 
     Guest guest_of(int event) const {
         const int node = rules_.events[event].node, row = node * rules_.nodes();
-        return {node, window_of(event), fleet_.legs_into(node), &rules_.costs.cells[row],
+        return {node, window_of(event), fleet_.legs_into(node), &fleet_.prices.cells[row],
                 &rules_.clock.gap.cells[row]};
     }
 

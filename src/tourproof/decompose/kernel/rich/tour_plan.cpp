@@ -85,11 +85,8 @@ double TourPlan::added_cost(const Opening& opening) {
 void TourPlan::insert(const Opening& opening, double added_cost) {
     const int index = opening.tour < 0 ? open(-1 - opening.tour) : opening.tour;
     Tour& tour = touch(index);
-    const TourFleet& fleet = s_.fleets[tour.fleet];
     const Event& event = s_.event(opening.event);
-    tour.keeps(opening.first, tour.size() - opening.last);
-    if (event.partner >= 0) tour.calls.insert(tour.calls.begin() + opening.last, fleet.call(event.partner));
-    tour.calls.insert(tour.calls.begin() + opening.first, fleet.call(opening.event));
+    tour.insert(opening, s_.fleets[tour.fleet]);
     tour.cost += added_cost;
     tour_of_[event.item] = index;
     std::erase(now_.absent, event.item);
