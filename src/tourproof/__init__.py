@@ -2,9 +2,9 @@
 
     result = tourproof.solve(tourproof.read("request.json"), time_limit=60)
 
-The names in `__all__` here, and in `tourproof.model`, `tourproof.cpsat`, `tourproof.mip` and
-`tourproof.analysis`, are the public interface. They are imported on first use, so that `tourproof --help`
-answers at once.
+The names in `__all__` here, and in `tourproof.model`, `tourproof.cpsat`, `tourproof.mip`,
+`tourproof.decompose` and `tourproof.analysis`, are the public interface. They are imported on first use, so
+that `tourproof --help` answers at once.
 """
 
 from importlib import import_module
@@ -67,6 +67,7 @@ __all__ = [
     "verify",
 ]
 
+_PACKAGES = ("analysis", "cpsat", "decompose", "mip", "model")
 _HOMES = {
     "BoundResult": "api.bound",
     "BuiltModel": "api.build",
@@ -93,6 +94,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name in _PACKAGES:
+        return import_module(f"tourproof.{name}")
     if name not in __all__:
         raise AttributeError(f"module 'tourproof' has no attribute {name!r}")
     return getattr(import_module(f"tourproof.{_HOMES.get(name, 'model')}"), name)

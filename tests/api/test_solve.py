@@ -119,7 +119,7 @@ def test_a_seed_on_one_thread_repeats_in_another_process(tmp_path, formulation):
     "argument",
     [
         *({"time_limit": 0}, {"time_limit": float("nan")}, {"gap": 5}, {"threads": 0}, {"seed": -1}),
-        *({"time_limit": "60"}, {"gap": None}, {"threads": 1.5}, {"seed": None}),
+        *({"time_limit": "60"}, {"gap": None}, {"threads": 1.5}, {"seed": None}, {"formulation": 60}),
     ],
 )
 def test_a_bad_argument_says_what_to_give(argument):
@@ -145,3 +145,8 @@ def test_both_solvers_load_in_one_process(order):
 
 def test_every_public_name_is_there():
     assert all(getattr(tourproof, name) for name in tourproof.__all__)
+
+
+def test_the_public_packages_need_no_import_of_their_own():
+    code = "import tourproof; tourproof.analysis.__all__, tourproof.model.__all__"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

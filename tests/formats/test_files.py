@@ -48,6 +48,7 @@ def test_encodings_and_line_ends_do_not_matter(name, encoding, newline, tmp_path
         (b"[1, 2]", "is a JSON object"),
         (b"{}", "model: is missing"),
         (b'{"routes": []}', "swapped"),
+        (b'{"version": 1, "duals": [], "bound": 2}', "^[^\n]*no OptimizeToursRequest[^\n]*swapped.$"),
         (b"name,latitude\n", "no known format"),
         (b"label,pickupArrivalWaypoint\n", "add `--vehicles FILE`"),
         (b"# only a comment", "no known format"),

@@ -31,6 +31,8 @@ class Choice:
 
     @classmethod
     def parse(cls, text: str, *more: Mapping[str, Option] | None) -> Self:
+        if not isinstance(text, str):
+            raise InputError(f"The formulation is {text!r}. Give a name, and other arguments by keyword.")
         name, *parts = (part.strip() for part in text.split(":"))
         settings: dict[str, Option] = {}
         for part in parts:

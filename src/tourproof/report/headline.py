@@ -3,7 +3,7 @@
 from tourproof.formats.response.metrics import Totals
 from tourproof.model import Mode
 from tourproof.report.outcome import Outcome
-from tourproof.report.wording import Units, counted, listed, number, percent, shipment_name
+from tourproof.report.wording import Units, at_most, counted, listed, number, percent, shipment_name
 
 
 def meaning(outcome: Outcome) -> str:
@@ -20,7 +20,7 @@ def meaning(outcome: Outcome) -> str:
             return "Proved: no plan skips fewer mandatory shipments, and none that skips as few costs less."
         return "Proved: no plan costs less."
     rivals = f"No plan that skips at most {counted(skips, 'mandatory shipment')}" if skips else "No plan"
-    return f"The plan obeys every rule, but is not proved optimal. {rivals} costs less than {number(bound)}."
+    return f"The plan obeys every rule, but is not proved optimal. {rivals} costs less than {at_most(bound)}."
 
 
 def figures(outcome: Outcome) -> list[tuple[str, str, str]]:

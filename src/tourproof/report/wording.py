@@ -1,8 +1,10 @@
 """How plots and pages spell names, numbers and times."""
 
+import math
 import unicodedata
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, timedelta
+from decimal import ROUND_FLOOR, Decimal
 
 from tourproof.model import Call, Problem, TimeWindow
 from tourproof.report.outcome import Outcome
@@ -36,6 +38,15 @@ def number(value: float | None) -> str:
     if value is None:
         return "-"
     return f"{value:.4g}" if 0 < abs(value) < 1 else f"{value:z,.2f}"
+
+
+def at_most(value: float | None) -> str:
+    """Rounded down, so that a bound stays true."""
+    if value is None or not math.isfinite(value):
+        return number(value)
+    exact = Decimal(f"{value:.12g}")
+    last_digit = exact.adjusted() - 3 if 0 < abs(value) < 1 else -2
+    return number(float(exact.scaleb(-last_digit).to_integral_value(ROUND_FLOOR).scaleb(last_digit)))
 
 
 def percent(gap: float | None, status: str) -> str:

@@ -55,9 +55,14 @@ def decode(document: Any, type_name: str, report: Report | None = None) -> Messa
 
     if not isinstance(document, Mapping):
         raise InputError(f"An {type_name} is a JSON object in braces, not {show(document)}.")
-    report = report or Report()
+    report, descriptor = report or Report(), getattr(types, type_name).pb().DESCRIPTOR
+    strange = [key for key in document if key not in _spellings(descriptor)]
+    if len(strange) > max(2, len(document) / 2):
+        keys = ", ".join(map(show, strange[:3]))
+        report.add(0, "", f"This is no {type_name}, which has no fields {keys}. Are the files swapped?")
+        report.conclude()
     try:
-        message = _message(report, document, getattr(types, type_name).pb().DESCRIPTOR, "")
+        message = _message(report, document, descriptor, "")
     except RecursionError:
         raise InputError(f"The document is nested too deeply to be an {type_name}.") from None
     report.conclude()
