@@ -96,7 +96,6 @@ def test_local_search_pricing_can_be_turned_off(monkeypatch):
         assert bool(calls) == is_on
 
 
-@pytest.mark.xfail(strict=True, reason="The discount supposes that no route has a negative cost.")
 def test_discounted_duals_close_a_node_with_a_route_that_is_cheaper_than_the_empty_trip():
     """The empty trip costs 100, and the two routes 2 and 300."""
     meters = 200 - 200 * np.eye(4, dtype=np.int64)

@@ -16,7 +16,7 @@ from tourproof.decompose.generation import Generation
 from tourproof.decompose.master import Master
 from tourproof.decompose.moments import Moments
 from tourproof.decompose.node import Node
-from tourproof.decompose.plans import routes_in
+from tourproof.decompose.plans import in_order, routes_in
 from tourproof.decompose.priced import Stage
 from tourproof.decompose.rich_paths import RichPaths
 
@@ -52,7 +52,7 @@ class ArcDive:
 
     def follow_plan(self, chains: int) -> None:
         """Force those arcs of the best plan that the LP likes most, until this many chains are left."""
-        routes = routes_in(self._context, self._context.search.plan)
+        routes = in_order(self._context, routes_in(self._context, self._context.search.plan))
         arcs = {arc for route in range(len(routes)) for arc in pairwise(routes.path(route)[1:-1])}
         for left in range(_GUIDED_LEVELS, 0, -1):
             flows = self._flows()
@@ -111,10 +111,10 @@ class ArcDive:
         self._space = replace(self._space, graphs=tuple(each.without(rivals) for each in self._space.graphs))
         master.reprice(self._space.costs_of(master.routes))
         master.confine(self.solution.duals, _BOX * self._objective.unit)
-        work[Stage.EXACT] = int(work.get(Stage.EXACT, 10 * SECOND) * (self._space.size / size) ** 2)
+        work[Stage.EXACT] = int(work.get(Stage.EXACT, 10 * SECOND) * (self._space.size / max(1, size)) ** 2)
         generation = Generation(master, self._space)
         if work[Stage.EXACT] < _CHEAP_PRICING:
-            generation.prove(lambda _: None, SECOND, _TOLERANCE, needs_bound=False)
+            generation.prove(lambda _: None, int(5 * _CHEAP_PRICING), _TOLERANCE, needs_bound=False)
         else:
             generation.exhaust_heuristics()
         self.solution = generation.solution

@@ -98,7 +98,7 @@ class Context:
             (self.meanwhile, self.last_work, self.rests, self.is_aside),
             self.work.total() + most_work,
         )
-        signal = _OutOfWork()
+        signal, known_plan = _OutOfWork(), self.known_plan
 
         def meanwhile() -> None:
             before[0]()
@@ -114,6 +114,7 @@ class Context:
                 raise
         finally:
             self.meanwhile, self.last_work, self.rests, self.is_aside = before
+            self.known_plan = known_plan
 
     def count(self, figure: str, amount: float = 1) -> None:
         self.search.statistics[figure] = self.search.statistics.get(figure, 0) + amount

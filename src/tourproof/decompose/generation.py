@@ -56,9 +56,11 @@ class Generation:
         master, objective = self._master, self._master.objective
         if not self.steps:
             self.exhaust_heuristics()
+        may_discount = True
         while True:
             before = self.solution.value
-            added, duals, priced = self._step(Stage.EXACT, most_work, self._discount(tolerance))
+            discount = self._discount(tolerance) if may_discount else 0.0
+            added, duals, priced = self._step(Stage.EXACT, most_work, discount)
             self._exact_gain = abs(before - self.solution.value)
             if -math.inf in priced.bounds:
                 return None
@@ -74,7 +76,10 @@ class Generation:
                 return Proof(bound, duals, priced)
             has_widened = added < _FEW_ROUTES and self._widen()
             if not added and not has_widened:
-                return Proof(bound, duals, priced)
+                if not discount:
+                    return Proof(bound, duals, priced)
+                # A discount makes a route with a negative cost no less attractive.
+                may_discount = False
             # Its labels may be many, and the next step makes its own.
             del priced
             self._try_heuristics(Stage.NEARBY, Stage.FARTHER)

@@ -78,7 +78,7 @@ class Neighbourhoods:
             with context.aside(_TREE_WORK, context.last_work):
                 tree.grow()
                 is_done = True
-            if is_done or dive.solution.is_integral:
+            if is_done or dive.chains > chains:
                 if context.work.total() - began < _TREE_WORK / 3 and chains == self._chains:
                     self._chains = min(_LARGER * chains, 0.8 * self._visits)
                 return

@@ -1,22 +1,15 @@
 """Plans from annealing in the kernel and from PyVRP, which start afresh or from the LP's solution."""
 
-import threading
-from functools import cached_property
-from typing import TYPE_CHECKING
-
 from tourproof.decompose._kernel import Annealing, Routes
 from tourproof.decompose.attempts import Attempt, Attempts, annealing_arguments
-from tourproof.decompose.context import SECOND, Context
+from tourproof.decompose.context import Context
 from tourproof.decompose.plans import plan_for, routes_in, tours_of
+from tourproof.decompose.pyvrp_turns import WORK_BEFORE_PYVRP, PyvrpTurns
 from tourproof.decompose.solution import Solution
-
-if TYPE_CHECKING:
-    from tourproof.heuristics.pyvrp_plans import LocalSearch
+from tourproof.formulations.routes import Tour
 
 # The work of one iteration, for each item.
-_ANNEALING_WORK, _PYVRP_WORK = 110, 4000
-# Loading PyVRP takes longer than many proofs do.
-_WORK_BEFORE_PYVRP = 2 * SECOND
+_ANNEALING_WORK = 110
 # On more items, a run from scratch would not get back to the best plan.
 _MOST_ITEMS_TO_RESTART = 150
 
@@ -24,13 +17,12 @@ _MOST_ITEMS_TO_RESTART = 150
 class PlainAttempts(Attempts):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self._has_pyvrp = context.switches.pyvrp and self._items > 0
-        self._pyvrp_lock = threading.Lock()
+        self._pyvrp = PyvrpTurns(context, self._take) if context.switches.pyvrp and self._items else None
         self._annealing = _annealing(context) if context.switches.annealing and self._items else None
 
     def first(self, effort: int) -> list[Attempt]:
         if self._annealing is None:
-            return [self._run_pyvrp(5 * effort * self._items)] if self._has_pyvrp else []
+            return [self._pyvrp.attempt(5 * effort * self._items)] if self._pyvrp else []
         iterations = effort * min(self._items**2, 100 * self._items, 30_000)
         context, problem = self._context, self._context.skeleton.problem
         start = routes_in(context, context.search.plan if problem.injected or problem.first_routes else None)
@@ -40,9 +32,9 @@ class PlainAttempts(Attempts):
         """Most are short, and start from the LP's solution."""
         context, items = self._context, self._items
         self._turn += 1
-        is_turn_of_pyvrp = self._turn % 16 == 4 and context.work.total() > _WORK_BEFORE_PYVRP
-        if self._has_pyvrp and (is_turn_of_pyvrp or self._annealing is None):
-            return [self._run_pyvrp(5 * min(items, 300))]
+        is_turn_of_pyvrp = self._turn % 16 == 4 and context.work.total() > WORK_BEFORE_PYVRP
+        if self._pyvrp and (is_turn_of_pyvrp or self._annealing is None):
+            return [self._pyvrp.attempt(5 * min(items, 300))]
         if self._annealing is None:
             return []
         if solution is not None and self._turn % 8:
@@ -72,28 +64,9 @@ class PlainAttempts(Attempts):
 
         return attempt
 
-    def _run_pyvrp(self, iterations: int) -> Attempt:
-        """Its moves, such as swapping the tails of two routes, often improve what annealing cannot."""
-        context = self._context
-        context.work["local search"] += iterations * _PYVRP_WORK * self._items
-
-        def attempt() -> None:
-            with self._pyvrp_lock, context.timed("heuristic"):
-                self._pyvrp.run(iterations, tours_of(routes_in(context, context.search.plan)))
-
-        return attempt
-
-    @cached_property
-    def _pyvrp(self) -> "LocalSearch":
-        from tourproof.heuristics.pyvrp_plans import LocalSearch
-
-        skeleton, search = self._context.skeleton, self._context.search
-        may_skip = (
-            search.verdict is not None and search.verdict.skipped_mandatory > skeleton.network.forced_skips
-        )
-        return LocalSearch(
-            skeleton.network, [fleet.cost for fleet in skeleton.fleets], search, may_skip=may_skip
-        )
+    def _take(self, tours: list[Tour]) -> None:
+        if (plan := plan_for(self._context, tours)) is not None:
+            self._context.search.suggest(plan)
 
 
 def _annealing(context: Context) -> Annealing:

@@ -1,4 +1,4 @@
-"""Plans of rich routes, from annealing in the kernel."""
+"""Plans of rich routes, from annealing in the kernel, and from PyVRP where it sees all of the rules."""
 
 import math
 import time
@@ -11,10 +11,12 @@ from tourproof.decompose.attempts import Attempt, Attempts, annealing_arguments
 from tourproof.decompose.caution import cautious_graph
 from tourproof.decompose.context import SECOND, Context, log
 from tourproof.decompose.plans import plan_for, routes_in, tours_of
+from tourproof.decompose.pyvrp_turns import WORK_BEFORE_PYVRP, PyvrpTurns, suits_rich
 from tourproof.decompose.rich_graphs import true_costs
 from tourproof.decompose.solution import Solution
 from tourproof.decompose.splits import Splits
 from tourproof.decompose.timetable import is_above
+from tourproof.formulations.routes import Tour
 from tourproof.heuristics.insertion import suggest_insertion_plan
 
 # Loading a solver takes longer than many proofs do. Then each model of a schedule takes about this much.
@@ -25,6 +27,7 @@ _DEAR_VEHICLE = 200
 _FEW_ITEMS, _MOST_ITEMS_TO_RESTART = 30, 80
 # How much a worse plan confirms the best one.
 _MISS = 0.1
+_PYVRP_ITERATIONS, _PYVRP_PATIENCE = 1000, 3
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,10 @@ class RichAttempts(Attempts):
         self._failures = 0
         """Plans of the kernel that turned out invalid, less those that did not."""
         self._timed: set[frozenset[int]] = set()
+        has_pyvrp = (
+            context.switches.pyvrp and self._items > _MOST_ITEMS_TO_RESTART and suits_rich(context.skeleton)
+        )
+        self._pyvrp = PyvrpTurns(context, self._take) if has_pyvrp else None
         self._vehicle_cost = _cost_of_dear_vehicles(context)
 
     def first(self, effort: int) -> list[Attempt]:
@@ -80,6 +87,8 @@ class RichAttempts(Attempts):
         if self._annealing is None:
             return []
         self._turn += 1
+        if self._turn % 2 and self._context.work.total() > WORK_BEFORE_PYVRP and (turn := self._pyvrp_turn()):
+            return turn
         if solution is not None and self._turn % 4:
             heat = self._random.choice((0.15, 0.3, 0.6))
             course = _Course(30 * min(self._items, 300), heat, is_cautious=self._takes_care())
@@ -100,6 +109,8 @@ class RichAttempts(Attempts):
         """One long run beats many short ones, so the last has most of the time."""
         if self._annealing is None:
             return []
+        if turn := self._pyvrp_turn():
+            return turn
         work, left = 3 * max(self._longest, SECOND // 10), int(self._pace * self._context.stop.remaining)
         if 4 * work > left:
             # More than fits: the kernel then cools in step with the deadline.
@@ -111,6 +122,18 @@ class RichAttempts(Attempts):
         if self._annealing:
             fixed.extend(self._rounded(rest))
             self._anneal(fixed, _Course(20 * self._items, 0.1))()
+
+    def _pyvrp_turn(self) -> list[Attempt]:
+        """It is the better of the two on large problems, and so goes on for as long as it gains."""
+        if self._pyvrp is None or self._pyvrp.is_busy:
+            return []
+        if self._pyvrp.failures > _PYVRP_PATIENCE and self._random.random() < 0.8:
+            return []
+        return [self._pyvrp.attempt(_PYVRP_ITERATIONS)]
+
+    def _take(self, tours: list[Tour]) -> None:
+        if (plan := plan_for(self._context, tours)) is not None:
+            self._suggest(plan)
 
     def _takes_care(self) -> bool:
         return self._cautious is not None and self._random.random() < (0.8 if self._failures > 0 else 0.2)

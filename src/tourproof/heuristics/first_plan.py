@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from tourproof.formulations.network import Network
-from tourproof.formulations.routes import path_of
+from tourproof.formulations.routes import path_of, plan_of
 from tourproof.formulations.search import Search
 from tourproof.heuristics.insertion import suggest_insertion_plan
 from tourproof.heuristics.slots import arc_costs
@@ -38,9 +38,10 @@ def suggest_first_plan(
     if is_plain and search.verdict is None:
         suggest_insertion_plan(network, search, start)
     if improve and is_plain and len(network.servable) >= _FEWEST_FOR_LOCAL_SEARCH and search.remaining:
+        from tourproof.heuristics.pyvrp_data import Rates
         from tourproof.heuristics.pyvrp_plans import LocalSearch
 
-        costs = [arc_costs(each) for each in network.classes]
+        rates = [Rates(arc_costs(each)) for each in network.classes]
         arcs = sum(int(each.arcs.sum()) for each in network.classes)
         iterations = min(arcs // _ARCS_PER_ITERATION, _MOST_ITERATIONS_PER_VISIT * len(network.servable))
         known = [
@@ -48,4 +49,6 @@ def suggest_first_plan(
             for route in (search.plan.routes if start and search.plan else ())
             if route.stops
         ]
-        LocalSearch(network, costs, search).run(iterations, known)
+        tours = LocalSearch(network, rates, search).run(iterations, known)
+        if tours is not None and (plan := plan_of(network, tours)) is not None:
+            search.suggest(plan)

@@ -1,6 +1,6 @@
 """Plans from PyVRP's local search (Wouda, Lan and Kool 2024), for shipments with a single visit.
 
-They are proposals: they are timed again here, and the search keeps only those that pass the checker.
+They are proposals: the caller times them again, and the search keeps only those that pass the checker.
 """
 
 from collections.abc import Sequence
@@ -10,10 +10,10 @@ import numpy as np
 import pyvrp
 from pyvrp import search as moves
 
-from tourproof.formulations.network import Floats, Network
-from tourproof.formulations.routes import Tour, plan_of
+from tourproof.formulations.network import Network
+from tourproof.formulations.routes import Tour
 from tourproof.formulations.search import Search
-from tourproof.heuristics.pyvrp_data import TYPICAL_ARC, problem_data
+from tourproof.heuristics.pyvrp_data import Rates, problem_data, typical_arc
 
 _HISTORY = 100
 _PATIENCE = 1000
@@ -26,9 +26,9 @@ class Penalties:
     PyVRP's own start high, and take longer to settle than most proofs do.
     """
 
-    def __init__(self, data: pyvrp.ProblemData) -> None:
+    def __init__(self, data: pyvrp.ProblemData, arc: int) -> None:
         loads = np.mean([np.add(client.delivery, client.pickup) for client in data.clients()], axis=0)
-        self._prices = TYPICAL_ARC / np.maximum(1.0, [*loads, data.duration_matrix(0).mean() / 5])
+        self._prices = arc / np.maximum(1.0, [*loads, data.duration_matrix(0).mean() / 5])
         self._highest = 1e4 * self._prices
         self._excesses: list[list[int]] = []
         self.evaluator = self._evaluator()
@@ -50,12 +50,12 @@ class LocalSearch:
     """Runs for a number of iterations at a time, so that a seed repeats it, and goes on where it left off."""
 
     def __init__(
-        self, network: Network, costs: Sequence[Floats], search: Search, *, may_skip: bool = False
+        self, network: Network, rates: Sequence[Rates], search: Search, *, may_skip: bool = False
     ) -> None:
-        """`costs` are those of each class's arcs. With `may_skip`, mandatory shipments only have a prize."""
-        self._network, self._costs, self._search = network, costs, search
+        """With `may_skip`, mandatory shipments only have a prize."""
+        self._network, self._costs, self._search = network, [each.arcs for each in rates], search
         self._nodes = sorted({node for each in network.classes for node in each.nodes})
-        self._data = data = problem_data(network, self._nodes, costs, may_skip)
+        self._data = data = problem_data(network, self._nodes, rates, may_skip)
         self._random = pyvrp.RandomNumberGenerator(seed=search.settings.seed)
         neighbours = moves.compute_neighbours(data, moves.NeighbourhoodParams(num_neighbours=20))
         perturbation = moves.PerturbationManager(moves.PerturbationParams(1, 25))
@@ -63,7 +63,7 @@ class LocalSearch:
         for operator in moves.OPERATORS:
             if operator.supports(data):
                 self._descend.add_operator(operator(data))
-        self._penalties = Penalties(data)
+        self._penalties = Penalties(data, typical_arc(rates))
         self._iterations = 0
         self._restart()
         self._best = self._current
@@ -75,8 +75,8 @@ class LocalSearch:
         self._history = [self._current] * _HISTORY
         self._last_move = self._iterations
 
-    def run(self, iterations: int, known: Sequence[Tour] = ()) -> None:
-        """It moves to the `known` tours first, if they are better than any that it has seen."""
+    def run(self, iterations: int, known: Sequence[Tour] = ()) -> list[Tour] | None:
+        """Its best tours, if they are new. It moves to the `known` ones first, if those are better."""
         clients = {node: client for client, node in enumerate(self._nodes)}
         routes = [
             pyvrp.Route(self._data, [clients[node] for node in visits], owner) for owner, visits in known
@@ -89,9 +89,12 @@ class LocalSearch:
             if self._search.remaining == 0:
                 break
             self._step()
-        if self._best is not self._suggested and self._best.is_feasible():
-            self._suggested = self._best
-            self._suggest(self._best)
+        if self._best is self._suggested or not self._best.is_feasible():
+            return None
+        self._suggested, tours = self._best, self._tours(self._best)
+        while len(tours) < self._network.problem.min_active_vehicles and self._split_one(tours):
+            pass
+        return tours
 
     def _step(self) -> None:
         """Late acceptance (Burke and Bykov 2017): a move has to beat the solution of some time ago."""
@@ -114,13 +117,6 @@ class LocalSearch:
             (route.vehicle_type(), [self._nodes[each.idx] for each in route if each.is_client()])
             for route in solution.routes()
         ]
-
-    def _suggest(self, solution: pyvrp.Solution) -> None:
-        tours = self._tours(solution)
-        while len(tours) < self._network.problem.min_active_vehicles and self._split_one(tours):
-            pass
-        if (plan := plan_of(self._network, tours)) is not None:
-            self._search.suggest(plan)
 
     def _split_one(self, tours: list[Tour]) -> bool:
         """PyVRP knows of no least number of vehicles, so cut a tour in two where that costs the least."""

@@ -50,9 +50,9 @@ Pricing::Pricing(const Graph& graph, const Rows& rows, const double* duals, cons
     double least = joins.empty() ? 0.0 : joins.front().cost;
     if (finished && is_exact && coarse_ && least < 0) finished = refine(rows, duals, least);
     choose_routes();
-    // The best route may have lost a tie at each of its nodes, in each pass.
     if (finished && is_exact && coarse_)
         exact_.emplace(graph_, first_.priced.places, rows, duals, effort_, stop_);
+    // The best route may have lost a tie at each of its nodes, in each pass.
     if (finished && is_exact) bound = least - 2 * kTie * graph.rules().nodes();
 }
 

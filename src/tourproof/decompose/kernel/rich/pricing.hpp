@@ -25,7 +25,7 @@ class Pricing {
     std::optional<Routes> enumerate(double gap, int most_labels, int most_routes, double typical_visits,
                                     const std::vector<bool>& pinned);
 
-    std::int64_t labels() const { return first_.labels(); }
+    std::int64_t labels() const { return first_.labels() + (exact_ ? exact_->labels() : 0); }
     std::int64_t work() const { return work_ + first_.work() + (exact_ ? exact_->work() : 0); }
 
     bool finished = false;
