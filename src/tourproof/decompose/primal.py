@@ -18,7 +18,7 @@ _FIRST_TRY = {"restricted_master": 2.5 * SECOND, "diving": 6.0 * SECOND}
 _SHARE = {"restricted_master": 0.15, "diving": 0.03}
 # Of the other work, for the neighbourhoods of rich plans: while a proof is far, and once it is near.
 _FAR_SHARE, _NEAR_SHARE = 1.5, 0.2
-_WORK_BEFORE_NEIGHBOURHOODS = 3 * SECOND
+_WORK_BEFORE_NEIGHBOURHOODS = 6 * SECOND
 # In typical duals.
 _FAR = 3.0
 _SLOW_GAIN = 0.12

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from tourproof.decompose._kernel import MOST_REMEMBERED, Effort, RichGraph, RichPricing, Routes, Rows
-from tourproof.decompose.context import Context
+from tourproof.decompose.context import SECOND, Context
 from tourproof.decompose.meters import NEIGHBOURS
 from tourproof.decompose.objective import Objective
 from tourproof.decompose.paths import Limits, Paths
@@ -24,7 +24,8 @@ from tourproof.formulations.network import Floats
 _LONGEST_CYCLE = 12
 # A cycle pays well if the prize is this many times its cost.
 _MUCH = 1.5
-# Of local search from each seed, and the share of the seeds that other fleets try too.
+_DEAR_LABELLING = 0.4 * SECOND
+# The share of the seeds that other fleets try too, and the steps of local search from each.
 _SHARED = 0.3
 _STEPS = {Stage.NEARBY: 15, Stage.FARTHER: 80}
 _LIMITS = {
@@ -72,9 +73,14 @@ class RichPaths(Paths[RichGraph]):
         return RichPricing(graph, rows, duals, effort, self.context.stop)
 
     def offers(self, stage: Stage) -> bool:
-        if stage in _STEPS:
-            return self.context.switches.local_search_pricing and any(g.weight > 0 for g in self.graphs)
-        return super().offers(stage)
+        """Heuristic labelling is the quicker, unless an hourly cost misleads it or labels are very many."""
+        if stage not in _STEPS:
+            return super().offers(stage)
+        context = self.context
+        is_needed = context.last_work.get(Stage.EXACT, 0) > _DEAR_LABELLING or any(
+            fleet.timing.hourly for fleet in context.skeleton.fleets
+        )
+        return context.switches.local_search_pricing and is_needed and any(g.weight > 0 for g in self.graphs)
 
     def nearby(self, rows: Rows, duals: Floats, stage: Stage, seeds: Routes) -> Priced:
         """Each fleet starts from its own routes among the seeds, and from a few of the others."""
