@@ -94,27 +94,25 @@ class Context:
     @contextmanager
     def aside(self, most_work: int, last_work: Mapping[object, int]) -> Iterator[None]:
         """For a search of another problem, which is dropped after this much work and leaves no estimates."""
-        before, last = (
-            (self.meanwhile, self.last_work, self.rests, self.is_aside),
-            self.work.total() + most_work,
-        )
-        signal, known_plan = _OutOfWork(), self.known_plan
+        outer, last, signal = self.meanwhile, self.work.total() + most_work, _OutOfWork()
+        kept = self.last_work, self.rests, self.known_plan, self.is_aside
 
         def meanwhile() -> None:
-            before[0]()
+            outer()
             if self.work.total() > last:
                 raise signal
 
-        self.meanwhile, self.last_work, self.rests = meanwhile, dict(last_work), defaultdict(Rest)
-        self.is_aside = True
+        self.meanwhile, self.is_aside = meanwhile, True
+        self.last_work, self.rests = dict(last_work), defaultdict(Rest)
         try:
             yield
         except _OutOfWork as raised:
+            # That of a search around this one goes on up.
             if raised is not signal:
                 raise
         finally:
-            self.meanwhile, self.last_work, self.rests, self.is_aside = before
-            self.known_plan = known_plan
+            self.meanwhile = outer
+            self.last_work, self.rests, self.known_plan, self.is_aside = kept
 
     def count(self, figure: str, amount: float = 1) -> None:
         self.search.statistics[figure] = self.search.statistics.get(figure, 0) + amount

@@ -22,8 +22,9 @@ _MANY_ROUTES = 20
 _SPARE_ROUTES = 300
 _WIDENING = 1.5
 _DEAR_PRICING = 0.3 * SECOND
-# The share of the gap that a step of exact pricing is taken to close.
-_EXACT_GAIN, _MOST_STALLS = 0.03, 3
+# The share of the gap that a step of exact pricing is taken to close, until one has been made.
+_EXACT_GAIN = 0.03
+_MOST_STALLS = 3
 
 
 class Generation:
@@ -35,7 +36,7 @@ class Generation:
         self.solution = master.solve()
         self.steps = 0
         self._exact_gain: float | None = None
-        """Of the last such step."""
+        """What the last step of exact pricing took off the LP's value."""
 
     def estimate(self, most_steps: int) -> Solution:
         """With the quickest pricing only, which proves nothing."""
@@ -118,9 +119,7 @@ class Generation:
         while self.steps < most_steps:
             before = self.solution.value
             is_fruitful = self._step(stage)[0] >= enough
-            if self._master.context.rich_fleets and abs(before - self.solution.value) < self._least_gain(
-                stage
-            ):
+            if abs(before - self.solution.value) < self._least_gain(stage):
                 stalls += 1
             else:
                 gains += 1
@@ -130,7 +129,9 @@ class Generation:
         return gains > 0
 
     def _least_gain(self, stage: Stage) -> float:
-        """For a step to be worth its work, beside one of exact pricing."""
+        """For a step to be worth its work, beside one of exact pricing. Any will do for plain routes."""
+        if not self._master.context.rich_fleets:
+            return 0.0
         work = self._master.context.last_work
         share = min(1.0, work.get(stage, 0) / work.get(Stage.EXACT, 10 * work.get(stage, 0) + 1))
         gap = self._master.objective.gap(self.solution.value)

@@ -86,9 +86,8 @@ class RichPaths(Paths[RichGraph]):
         """Each fleet starts from its own routes among the seeds, and from a few of the others."""
         context, routes, work = self.context, Routes(), 0
         seed, owners = context.work.total(), seeds.fleets()
-        is_shared = np.random.default_rng(seed).random((len(self.graphs), len(owners))) < _SHARED / len(
-            self.graphs
-        )
+        fleets = len(self.graphs)
+        is_shared = np.random.default_rng(seed).random((fleets, len(owners))) < _SHARED / fleets
         for k, graph in enumerate(self.graphs):
             if len(chosen := np.flatnonzero((owners == k) | is_shared[k])):
                 effort = Effort(routes=max(10, len(chosen)), threads=self._threads(stage))

@@ -8,23 +8,21 @@ from itertools import count
 import numpy as np
 
 from tourproof.decompose._kernel import Routes
-from tourproof.decompose.branching import Brancher, estimate, score
+from tourproof.decompose.branching import Brancher
 from tourproof.decompose.context import Context
-from tourproof.decompose.coupling import Coupling, Split
+from tourproof.decompose.coupling import Coupling
 from tourproof.decompose.master import Box, Master, Snapshot
 from tourproof.decompose.moments import RichSpace
 from tourproof.decompose.node import Node, NodeSolver, Round
 from tourproof.decompose.objective import Objective
-from tourproof.decompose.paths import Space, restricted
+from tourproof.decompose.paths import Space
 from tourproof.decompose.plain_paths import PlainPaths
-from tourproof.decompose.pool import Pool
 from tourproof.decompose.rich_paths import RichPaths
 from tourproof.decompose.rows import first_rows
 from tourproof.decompose.solution import Solution
+from tourproof.decompose.time_splits import TimeSplits
 
 _NEARLY = 3e-7
-# A split on time comes before any cuts if its children gain about this share of the gap.
-_RIPE = 0.15
 
 
 class Tree:
@@ -46,7 +44,7 @@ class Tree:
         self._open: list[tuple[float, int, Node]] = []
         self._stuck = math.inf
         """The least bound of a node that could be neither closed nor split."""
-        self._last_on_time: tuple[Solution | None, tuple[list[float], Split] | None] = None, None
+        self._time_splits = TimeSplits(self._coupling)
         self._push(root)
 
     @property
@@ -90,31 +88,10 @@ class Tree:
             return False
         if self._brancher.on_fleet_size(master, solution) or self._lacks_span(master, space, solution):
             return True
-        return self._urgent_split(master, space, solution) is not None
-
-    def _urgent_split(self, master: Master, space: Space, solution: Solution) -> Split | None:
-        if (found := self._on_time(master, space, solution)) is None:
-            return None
-        gains = (max(0.0, value - solution.value) for value in found[0])
-        return found[1] if math.prod(gains) > (_RIPE * self.objective.gap(solution.value)) ** 2 else None
-
-    def _on_time(self, master: Master, space: Space, solution: Solution) -> tuple[list[float], Split] | None:
-        """The best split for precedence, with an estimate of each child's value."""
-        if self._coupling is None or not isinstance(space, RichSpace) or solution.is_integral:
-            return None
-        if self._last_on_time[0] is not solution:
-            tried = [
-                ([estimate(master, each.space) for each in split.children], split)
-                for split in self._coupling.telling_splits(master, space, solution)
-            ]
-            self._last_on_time = (
-                solution,
-                max(tried, key=lambda each: score(master, solution, each[0]), default=None),
-            )
-        return self._last_on_time[1]
+        return self._time_splits.urgent(master, space, solution) is not None
 
     def _lacks_span(self, master: Master, space: Space, solution: Solution) -> bool:
-        if self._coupling is None or not isinstance(space, RichPaths | Pool) or solution.is_integral:
+        if self._coupling is None or not isinstance(space, RichSpace) or solution.is_integral:
             return False
         return self._coupling.unpaid_span(master, space, solution) > self.objective.gap(solution.value)
 
@@ -125,20 +102,17 @@ class Tree:
             return solver.children(rows)
         split = None
         if coupling and self._lacks_span(master, space, solution):
-            assert isinstance(space, RichPaths | Pool)
+            assert isinstance(space, RichSpace)
             split = coupling.split_span(master, space, solution)
-        split = split or self._urgent_split(master, space, solution)
+        split = split or self._time_splits.urgent(master, space, solution)
         if split is None and (rows := self._brancher.choose(master, space, solution)):
-            timed = self._on_time(master, space, solution)
-            if timed is None or score(master, solution, timed[0]) < score(
-                master, solution, [estimate(master, restricted(space, row), row) for row in rows]
-            ):
+            split = self._time_splits.better_than(rows, master, space, solution)
+            if split is None:
                 return solver.children(rows)
-            split = timed[1]
         # What is left of the gap may be no more than the exact scheduler's tolerance.
         is_open = solver.bound < self.objective.cutoff - _NEARLY * abs(self.objective.cutoff)
         if split is None and coupling and solution.is_integral and is_open:
-            assert isinstance(space, RichPaths | Pool)
+            assert isinstance(space, RichSpace)
             split = coupling.split_whole(master, space, solution)
         if split is None:
             return None

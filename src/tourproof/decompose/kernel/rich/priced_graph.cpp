@@ -174,7 +174,7 @@ bool PricedGraph::is_dominated(Direction direction, const Label& label, const Ca
                                const Shelf& shelf, std::int64_t& work) const {
     if (!shelf.size()) return false;
     const int node = graph.rules().events[label.event].node;
-    const Memory barred = ~(label.memory | graph.neighbours->out_of_reach(direction, node, label.time));
+    const Memory barred = wanted_by(direction, label);
     Outline own;
     Sieve sieve{};
     if (shelf.has_lanes()) {
@@ -199,8 +199,7 @@ PricedGraph::Shadow PricedGraph::shadow_on(Direction direction, const Label& lab
                                            const Shelf& shelf, std::int64_t& work) const {
     Shadow shadow;
     if (!shelf.size()) return shadow;
-    const int node = graph.rules().events[label.event].node;
-    const Memory barred = ~(label.memory | graph.neighbours->out_of_reach(direction, node, label.time));
+    const Memory barred = wanted_by(direction, label);
     Outline own;
     Sieve sieve{};
     if (shelf.has_lanes()) {

@@ -133,6 +133,12 @@ class PricedGraph {
         return static_cast<float>(limit + 2e-6 * std::abs(limit) + float_slack_);
     }
 
+    // The neighbours that the label can still visit, and that a better one therefore may not remember.
+    Memory wanted_by(Direction direction, const Label& label) const {
+        const int node = graph.rules().events[label.event].node;
+        return ~(label.memory | graph.neighbours->out_of_reach(direction, node, label.time));
+    }
+
     Outline outline(Direction direction, const Label& label) const;
     void keep_promising_arcs(int per_node);
     void divide_into_ranges(int most);
