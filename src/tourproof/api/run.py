@@ -3,6 +3,8 @@
 import os
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from numbers import Integral, Real
 
 from tourproof.api.modes import infeasibility_notes, unsolved
@@ -11,7 +13,7 @@ from tourproof.api.supervise import supervise
 from tourproof.api.warm_start import starting_routes
 from tourproof.bounds import QUICK_RUNGS, climb
 from tourproof.formulations import registry
-from tourproof.formulations.automatic import ranking
+from tourproof.formulations.automatic import deserves_a_trial, ranking
 from tourproof.formulations.contract import Model
 from tourproof.formulations.network import Network
 from tourproof.formulations.preprocess import build_network
@@ -22,6 +24,7 @@ from tourproof.heuristics.timing import tidied
 from tourproof.model import InputError, Mode, Problem, Route, SolverError, UnsupportedError
 
 DEFAULT_TIME_LIMIT = 60.0
+_TRIAL_SECONDS, _TRIAL_SHARE = 1.5, 0.3
 
 
 def settings_for(
@@ -77,7 +80,9 @@ class Run:
 
         def work() -> None:
             try:
-                self.prove(self.build())
+                self._preprocess()
+                if not self._is_settled_by_a_trial():
+                    self.prove(self._model(self.choice))
             except TooLargeError as error:
                 if self.choice.name != "auto":
                     raise
@@ -92,21 +97,45 @@ class Run:
         return self.result(supervise(work, self.search, progress))
 
     def build(self) -> Model:
+        self._preprocess()
+        return self._model(self.choice)
+
+    def _preprocess(self) -> None:
         search = self.search
         reduce = self.choice.is_on("preprocess")
         self.network = build_network(self.problem, self.families, reduce=reduce, checkpoint=search.checkpoint)
         search.prove_skips(self.network.forced_skips)
         self.start = starting_routes(self.network, search)
-        recipe = choose(self.choice, self.network)
+
+    def _is_settled_by_a_trial(self) -> bool:
+        """A short turn for the decomposition. Its plan and its bound stay, whoever goes on."""
+        search, choice = self.search, self.choice
+        assert self.network is not None
+        is_free = choice.name == "auto" and not choice.settings and not search.settings.solver
+        if not (is_free and deserves_a_trial(self.network)):
+            return False
+        before = dict(search.statistics)
+        search.statistics["choice"] = "column generation gets a short first turn at a problem of this size"
+        with search.turn(min(_TRIAL_SECONDS, _TRIAL_SHARE * search.remaining)), suppress(UnsupportedError):
+            self.prove(self._model(replace(choice, name="decompose")))
+        if search.should_stop:
+            return True
+        search.statistics = before
+        return False
+
+    def _model(self, choice: Choice) -> Model:
+        search = self.search
+        assert self.network is not None
+        recipe = choose(choice, self.network)
         self.formulation = recipe.formulation.name
-        if self.choice.name == "auto":
+        if choice.name == "auto":
             search.statistics["choice"] = ranking(self.network)[recipe.formulation.backend]
         if search.settings.solver and recipe.formulation.backend != "mip":
             search.warnings.append(
                 f"{self.formulation} is no MIP, so it does not use {search.settings.solver}."
             )
         search.statistics["components"] = {each.family: each.name for each in recipe.components}
-        if self.choice.is_on("first_plan"):
+        if choice.is_on("first_plan"):
             # The decomposition runs the local search itself, at moments of its own choosing.
             self._start_from_heuristic(improve=recipe.formulation.backend != "decompose")
         began = time.monotonic()

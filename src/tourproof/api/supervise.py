@@ -40,7 +40,7 @@ def supervise(
     interrupted = False
     try:
         worker.start()
-        while search.remaining and not done.wait(min(_POLL_SECONDS, search.remaining)):
+        while (left := search.remaining_in_all) and not done.wait(min(_POLL_SECONDS, left)):
             if search.is_settled:
                 search.interrupt()
             if progress:

@@ -5,8 +5,9 @@ from tourproof.formulations.families import windows_of
 from tourproof.formulations.network import Network
 from tourproof.model import Problem
 
-# Up to this many shipments, CP-SAT is ahead wherever column generation has to ask it about single routes.
-_FEW_SHIPMENTS = 10
+# Where labels relax a rule, column generation mostly proves at once, and else can be far slower than CP-SAT.
+# Up to the first number of shipments CP-SAT is quick too, and beyond the second it is hopeless.
+_VERY_FEW_SHIPMENTS, _FEW_SHIPMENTS = 5, 10
 
 
 def ranking(network: Network) -> dict[str, str]:
@@ -20,6 +21,11 @@ def ranking(network: Network) -> dict[str, str]:
         others = {"mip": doubt, "decompose": "it is too large for a direct model"}
         return {"cpsat": doubt} | others
     return {"decompose": columns} | direct
+
+
+def deserves_a_trial(network: Network) -> bool:
+    """Whether column generation gets a short turn, although it does not rank first."""
+    return _VERY_FEW_SHIPMENTS < len(network.servable) <= _FEW_SHIPMENTS and bool(_relaxed(network.problem))
 
 
 def _doubt(network: Network) -> str | None:

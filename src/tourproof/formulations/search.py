@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -73,6 +73,7 @@ class Search:
         self._began = time.monotonic() if began is None else began
         self._bounds: dict[float, float] = {}
         self._stopped = False
+        self._turn_ends = math.inf
         self._interrupts: list[Callable[[], object]] = []
         self._lock = threading.RLock()
 
@@ -84,7 +85,22 @@ class Search:
 
     @property
     def remaining(self) -> float:
+        """For the solver that is at work."""
+        return max(0.0, min(self.remaining_in_all, self._turn_ends - self.seconds))
+
+    @property
+    def remaining_in_all(self) -> float:
         return 0.0 if self._stopped else max(0.0, self.settings.time_limit - self.seconds)
+
+    @contextmanager
+    def turn(self, seconds: float) -> Iterator[None]:
+        """Within this block, solvers meet the time limit after at most so long. The run then goes on."""
+        self._turn_ends = self.seconds + seconds
+        try:
+            with suppress(Stopped):
+                yield
+        finally:
+            self._turn_ends = math.inf
 
     @property
     def should_stop(self) -> bool:
