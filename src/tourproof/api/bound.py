@@ -113,6 +113,9 @@ def bound_since(
         if refutation := search.refutation:
             raise SolverError(f"A proof is false: {refutation}.")
         now, notes = search.progress, list(dict.fromkeys(search.warnings))
+    if proof and proof.lower_bound > now.lower_bound:
+        # A search whose plan is proved takes no more bounds.
+        now = _raised(now, proof.lower_bound)
     if now.skipped_mandatory and not search.skips_are_proved:
         notes.append("A plan that skips fewer mandatory shipments may exist, at any cost.")
     if proof and certificate is not None:
@@ -130,3 +133,10 @@ def bound_since(
         warnings=(*problem.warnings, *notes),
         interrupted=ascent.interrupted,
     )
+
+
+def _raised(now: Progress, bound: float) -> Progress:
+    if now.cost is None:
+        return replace(now, lower_bound=bound)
+    bound = min(bound, now.cost)
+    return replace(now, lower_bound=bound, gap=(now.cost - bound) / max(1.0, now.cost))
