@@ -51,6 +51,20 @@ def test_unproved_optima_give_an_interval_that_holds_the_difference(monkeypatch)
     assert loads.least < loads.most
 
 
+def test_time_that_is_left_goes_to_the_families_that_are_still_open(monkeypatch):
+    solve, met = Budget.solve, []
+
+    def cut_short_at_first(budget, run, **_):
+        is_first = run.problem not in met
+        met.append(run.problem)
+        return solve(budget, run, any_plan=is_first and len(met) > 1)
+
+    monkeypatch.setattr(Budget, "solve", cut_short_at_first)
+    loads = explain(TWO_TRIPS, only="families").families.set_index("family").loc["loads"]
+    assert met.count(without(TWO_TRIPS, "loads")) == 2
+    assert (loads.status, loads.least, loads.most) == ("optimal", 6, 6)
+
+
 def test_a_shipment_that_travels_alone_is_priced_at_its_trip():
     prices = explain(TWO_TRIPS, only="prices").prices
     assert dict(zip(prices.label, prices.price, strict=True)) == pytest.approx({"near": 6, "far": 10})

@@ -1,5 +1,6 @@
 """The time of one explanation, shared out among its many runs."""
 
+import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -42,6 +43,15 @@ class Budget:
         for plan in hints:
             run.search.suggest(plan)
         return run
+
+    def resume(self, run: Run) -> Run:
+        """A new run with the plan and the proofs of one whose time is up."""
+        result = run.result(self.interrupted)
+        again = self.prepare(run.problem, hints=[result.plan] if result.plan else [])
+        skips = math.inf if result.skipped_mandatory is None else result.skipped_mandatory
+        again.search.prove_skips(run.search.fewest_skips)
+        again.search.prove_bound(result.lower_bound or 0.0, skips)
+        return again
 
     def solve(self, run: Run, *, any_plan: bool = False, serve_all: bool = False) -> Result:
         """In all the time that is left. With `any_plan`, it ends once the skips are settled."""

@@ -67,14 +67,24 @@ def without(problem: Problem, family: str) -> Problem:
 
 
 def family_costs(base: Run, budget: Budget) -> Iterator[FamilyCost]:
+    """The families share the time. What the quick ones leave goes to those that are still open."""
     problem, plan = replace(base.problem, first_routes=()), base.search.plan
     variants = {each.name: without(problem, each.name) for each in registry.families_of(problem)}
     variants = {family: variant for family, variant in variants.items() if variant != problem}
+    runs: dict[str, Run] = {}
+    still_open: dict[str, float] = {}
     for done, (family, variant) in enumerate(variants.items()):
         hints = [trimmed(variant, plan, set(range(len(problem.shipments))))] if plan else []
-        run = budget.prepare(variant, hints=hints)
-        with budget.share(1 / (len(variants) - done), f"the optimum without {family}"):
-            budget.solve(run)
+        runs[family] = budget.prepare(variant, hints=hints)
+        _solve(runs[family], family, budget, len(variants) - done)
+        if not (runs[family].search.is_optimal or runs[family].search.infeasible):
+            still_open[family] = runs[family].search.seconds
+    for done, (family, seconds) in enumerate(still_open.items()):
+        # A run starts again from nothing but its plan, so it needs more time than it had.
+        if budget.remaining / (len(still_open) - done) > seconds:
+            runs[family] = budget.resume(runs[family])
+            _solve(runs[family], family, budget, len(still_open) - done)
+    for family, run in runs.items():
         result = run.result(budget.interrupted)
         least, most = _difference(base.search, run.search, family)
         yield FamilyCost(
@@ -86,6 +96,11 @@ def family_costs(base: Run, budget: Budget) -> Iterator[FamilyCost]:
             least=least,
             most=most,
         )
+
+
+def _solve(run: Run, family: str, budget: Budget, runs_left: int) -> None:
+    with budget.share(1 / runs_left, f"the optimum without {family}"):
+        budget.solve(run)
 
 
 def _difference(base: Search, variant: Search, family: str) -> tuple[float, float] | tuple[None, None]:
