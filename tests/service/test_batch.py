@@ -59,6 +59,22 @@ def test_the_same_command_goes_on_after_a_kill(tmp_path, monkeypatch):
     assert not list((tmp_path / "tourproof").iterdir())
 
 
+def test_after_a_failure_only_that_model_is_solved_again(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
+    configs(tmp_path, good=TINY)
+    (tmp_path / "bad.json").write_text("shipment,kg\nbread,3\n")
+    arguments, out = ["good.json", "bad.json", "--out=out"], tmp_path / "out"
+    result = batch(*arguments)
+    assert (result.exit_code, "tourproof convert" in result.stderr) == (1, True)
+    written = (out / "good.json").stat().st_mtime_ns
+
+    shutil.copy("good.json", "bad.json")
+    assert batch(*arguments).exit_code == 0
+    assert (cost_in(out / "bad.json"), (out / "good.json").stat().st_mtime_ns) == (OPTIMUM, written)
+    assert not list((tmp_path / "tourproof").iterdir())
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

@@ -96,7 +96,7 @@ def test_only_health_is_told_without_the_token(guarded, over_grpc, wrong):
 
 def test_without_a_root_no_batch_runs(client, tmp_path):
     batch = {"parent": PARENT, "model_configs": [config(tmp_path / "a", tmp_path / "b")]}
-    with pytest.raises(exceptions.Forbidden, match="--root"):
+    with pytest.raises(exceptions.Forbidden, match=r"There are none.*--root"):
         client.batch_optimize_tours(batch, metadata=TOKEN)
 
 

@@ -94,6 +94,13 @@ def test_a_malformed_body_is_invalid(server, body):
     assert (reply.status_code, reply.json()["error"]["status"]) == (400, "INVALID_ARGUMENT")
 
 
+def test_a_field_in_the_query_is_refused_and_not_ignored(server):
+    assert post(server, TINY, params={"$alt": "json", "key": "any"}).status_code == 200
+    reply = post(server, TINY, params={"timeout": "1s"})
+    assert reply.status_code == 400
+    assert reply.json()["error"]["details"][0]["fieldViolations"][0]["field"] == "timeout"
+
+
 def test_a_body_in_a_code_page_is_told_to_be_utf8(server):
     reply = post(server, '{"label": "Montag ü"}'.encode("cp1252"))
     assert reply.json()["error"]["message"].endswith("Save it as UTF-8.")

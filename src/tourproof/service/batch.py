@@ -28,7 +28,7 @@ def run_batch(
 ) -> list[Model]:
     """Solves requests into the folder `out` or, without one, does what a BatchOptimizeToursRequest says.
 
-    The same batch, after it was interrupted, goes on where it was.
+    The same batch, after it was interrupted or a model failed, goes on where it was.
     """
     storage = Storage(settings.roots or None, settings.largest, [settings.state] if settings.state else [])
     try:
@@ -43,6 +43,8 @@ def run_batch(
         with closing(settings.cluster() or settings.launcher(len(orders))) as runner:
             asyncio.run(_work(name, Dispatcher(store, storage, Pool(runner, settings.reading)), progress))
         models = store.models(name)
+        if any(model.error for model in models):
+            return models
         store.remove(name)
     if settings.state is None:
         store.path.unlink()

@@ -18,7 +18,10 @@ _SUFFIXES: dict[str, Format] = {"json": "JSON", "txtpb": "PROTO_TEXT"}
 def location_of(parent: str) -> str:
     """The parent with a location, without which Google's REST client cannot ask for an operation."""
     if not (match := _PARENT.fullmatch(parent)):
-        remedy = "Give projects/PROJECT or projects/PROJECT/locations/LOCATION, with any names."
+        remedy = (
+            "Give projects/PROJECT or projects/PROJECT/locations/LOCATION, "
+            "with names of ASCII letters, digits, - and _."
+        )
         raise invalid(Fault(f"is {parent[:80]!r}. {remedy}", "parent"))
     return match[1] + (match[2] or "/locations/global")
 

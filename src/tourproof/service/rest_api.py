@@ -35,6 +35,8 @@ _ROUTES = {
     "WaitOperation": f"POST {_NAME}:wait",
     "ListModels": f"GET {_NAME}/models",
 }
+# Google's clients may add these, or others after a $, to any call. None is a field of the request.
+_SYSTEM_PARAMETERS = {"access_token", "alt", "fields", "key", "prettyPrint", "quotaUser"}
 _HTTP_STATUS = {
     codes.CANCELLED: 499,
     codes.INVALID_ARGUMENT: 400,
@@ -105,6 +107,7 @@ async def _answer(service: Service, request: Request) -> Response:
     is_read = asyncio.Event()
 
     async def read(largest: int) -> bytes:
+        _refuse_fields_in_the_query(request)
         body = await _body(request, largest)
         is_read.set()
         return body
@@ -152,6 +155,12 @@ def _deadline(request: Request) -> float | None:
         if 0 < (seconds := float(request.headers.get("x-server-timeout", ""))) < math.inf:
             return seconds
     return None
+
+
+def _refuse_fields_in_the_query(request: Request) -> None:
+    for name in request.query_params:
+        if not (name.startswith("$") or name in _SYSTEM_PARAMETERS):
+            raise invalid(Fault("is no query parameter. Put the request's fields in its body.", name[:80]))
 
 
 async def _body(request: Request, largest: int) -> bytes:

@@ -14,6 +14,7 @@ from tourproof.api.run import Run, settings_for
 from tourproof.formats import response_json
 from tourproof.formats.documents import load_document, parse_document
 from tourproof.formats.roads import RoadError
+from tourproof.formats.textproto import is_text_format
 from tourproof.formulations import registry
 from tourproof.formulations.recipes import Choice
 from tourproof.formulations.search import Progress, Search
@@ -116,7 +117,13 @@ class _Watch:
 def _document(job: Job) -> Any:
     if job.request_format == "BINARY":
         return load_document(parse(job.request, message_type("OptimizeToursRequest"), "BINARY"))
-    document = parse_document(text_of(job.request, job.source), job.source)
+    text = text_of(job.request, job.source)
+    if text.strip() and "{" not in text and not is_text_format(text):
+        raise InputError(
+            f"{job.source} is no OptimizeToursRequest. "
+            "To make one from a table or a benchmark file, use `tourproof convert`."
+        )
+    document = parse_document(text, job.source)
     # The library would take a string for the name of a file.
     if not isinstance(document, dict):
         raise InputError(f"{job.source} must be a JSON object in braces: an OptimizeToursRequest.")

@@ -60,7 +60,8 @@ class Storage:
             raise invalid(Fault(str(error), field)) from None
         # SQLite keeps a journal beside its file.
         if not self._is_in_a_root(place) or place.removesuffix("-journal") in self._private:
-            remedy = "Use one of them, or have the operator list its place with --root."
+            remedy = "There are none: have" if self.roots == [] else "Use one of them, or have"
+            remedy += " the operator list its place with --root."
             fault = Fault(f"{uri} is outside the storage roots. {remedy}", field)
             raise Refusal(codes.PERMISSION_DENIED, str(fault), [fault])
         if uri.endswith("/") or "/" not in place.removeprefix(GS):
