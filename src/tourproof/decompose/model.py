@@ -34,7 +34,8 @@ class Decomposition:
 
     def run(self, search: Search) -> None:
         skeleton = self._encoded()
-        search.statistics.update(nodes=0, master_seconds=0.0, pricing_seconds=0.0, separation_seconds=0.0)
+        search.statistics.update(nodes=0, simplex_steps=0, enumerations=0, rollbacks=0, exact_schedules=0)
+        search.statistics.update(master_seconds=0.0, pricing_seconds=0.0, separation_seconds=0.0)
         context = Context(skeleton, self._switches, search)
         if skeleton.fewest_routes > skeleton.most_routes or any(f.fewest > f.most for f in skeleton.fleets):
             search.prove_infeasible()
