@@ -47,5 +47,5 @@ def test_the_tutorial_does_what_it_shows(tmp_path, monkeypatch):
     names = {}
     for language, block in blocks:
         run_commands(block) if language == "console" else run_python(block, names)
-    for name in ("plan.json", "visits.csv", "plan.html", "study.csv", "proof.json"):
+    for name in ("plan.json", "visits.csv", "plan.html", "day-study.csv", "proof.json"):
         assert (tmp_path / name).stat().st_size
