@@ -75,6 +75,20 @@ def test_after_a_failure_only_that_model_is_solved_again(tmp_path, monkeypatch):
     assert not list((tmp_path / "tourproof").iterdir())
 
 
+def test_a_changed_file_is_noticed_whatever_its_date(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
+    configs(tmp_path, replaced=TINY, overwritten=TINY, bad=INVALID)
+    arguments = ["replaced.json", "overwritten.json", "bad.json", "--out=out", "--workers=1", "--json"]
+    batch(*arguments)
+    shutil.copy2("bad.json", "replaced.json")
+    (tmp_path / "out" / "overwritten.json").write_text("{}")
+
+    replaced, overwritten, _ = json.loads(batch(*arguments).stdout)["models"]
+    assert replaced["error"]["status"] == "INVALID_ARGUMENT"
+    assert cost_in(tmp_path / "out" / "overwritten.json") == overwritten["cost"] == OPTIMUM
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

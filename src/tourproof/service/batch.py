@@ -18,7 +18,7 @@ from tourproof.service.pool import Pool
 from tourproof.service.settings import Settings
 from tourproof.service.status import Refusal
 from tourproof.service.storage import GS, Storage, absolute
-from tourproof.service.store import Model, Order, Store, default_folder
+from tourproof.service.store import Model, Order, Store, default_folder, fingerprint
 
 _TEXT_SUFFIXES = {".txtpb", ".textproto", ".textpb", ".pbtxt"}
 
@@ -52,12 +52,20 @@ def run_batch(
 
 
 def _resume(name: str, orders: Sequence[Order], store: Store, storage: Storage) -> None:
-    """What failed is tried again, and so is a model whose input has changed or whose output has gone."""
+    """What failed is tried again, and so is a model whose input or output has changed or gone."""
     if store.method(name) is None:
         store.add(name, "BatchOptimizeTours", orders)
     for model in store.models(name):
-        if model.is_finished and (model.error or not storage.is_newer(model.order.output, model.order.input)):
+        if model.is_finished and (model.error or store.body(model) != _on_file(model.order, storage)):
             store.reopen(model)
+
+
+def _on_file(order: Order, storage: Storage) -> bytes | None:
+    """By content, since a file that is moved or copied into place can keep an old date."""
+    try:
+        return fingerprint(storage.read(order.input), storage.read(order.output))
+    except Refusal:
+        return None
 
 
 async def _work(name: str, dispatcher: Dispatcher, progress: Callable[[list[Model]], object]) -> None:

@@ -14,7 +14,7 @@ from tourproof.service.log import log_line, logger, unexpected
 from tourproof.service.pool import Pool
 from tourproof.service.status import Refusal
 from tourproof.service.storage import Storage
-from tourproof.service.store import Model, Store
+from tourproof.service.store import Model, Store, fingerprint
 
 T = TypeVar("T")
 
@@ -84,13 +84,14 @@ class Dispatcher:
             if isinstance(outcome, Refusal):
                 self.store.fail(model, outcome)
             else:
-                self.store.finish(model, outcome.figures, None if model.order.output else outcome.body)
+                self.store.finish(model, outcome.figures, outcome.body)
         except Exception as error:
             logger.error("Cannot write to %s: %s. The model will be solved again.", self.store.path, error)
             await asyncio.sleep(_RECOUNT_SECONDS)
         log_line("model", outcome, began, operation=model.operation, input=model.order.input)
 
     async def _do(self, model: Model) -> Answer:
+        """Its body is what the store keeps."""
         order = model.order
         request = await self._off(self.storage.read, order.input) if order.input else self.store.body(model)
         answer = await self._solve(
@@ -101,9 +102,10 @@ class Dispatcher:
                 source=order.input or Job.source,
             )
         )
-        if order.output:
-            await self._off(self.storage.write, order.output, answer.body, order.output_format)
-        return answer
+        if not order.output:
+            return answer
+        await self._off(self.storage.write, order.output, answer.body, order.output_format)
+        return Answer(await self._off(fingerprint, request, answer.body), answer.figures)
 
     async def _solve(self, job: Job) -> Answer:
         """A solve that is killed from outside starts again."""

@@ -21,7 +21,7 @@ class LinklessFileSystem(AbstractFileSystem):  # type: ignore[misc]
         with _folder_of(path) as (folder, name):
             found = os.stat(name, dir_fd=folder, follow_symlinks=False)
         kind = "file" if stat.S_ISREG(found.st_mode) else "other"
-        return {"name": path, "type": kind, "size": found.st_size, "mtime": found.st_mtime}
+        return {"name": path, "type": kind, "size": found.st_size}
 
     def cat_file(self, path: str, start: int | None = None, end: int | None = None, **_: Any) -> bytes:
         with _folder_of(path) as (folder, name):

@@ -82,18 +82,6 @@ class Storage:
         with self._opened(uri, "write") as (files, place):
             files.pipe_file(place, data, content_type=_CONTENT_TYPES[data_format])
 
-    def is_newer(self, uri: str, other: str) -> bool:
-        """Whether both files exist, and the first was not written before the other."""
-        try:
-            return self._written_at(uri) >= self._written_at(other)
-        except Refusal:
-            return False
-
-    def _written_at(self, uri: str) -> float:
-        with self._opened(uri, "read") as (files, place):
-            moment = files.info(place)["mtime"]
-            return float(moment if isinstance(moment, float) else moment.timestamp())
-
     def _is_in_a_root(self, place: str) -> bool:
         return self.roots is None or any(PurePosixPath(place).is_relative_to(root) for root in self.roots)
 

@@ -4,6 +4,7 @@ A model is finished only after its output is in place. So whatever moment a kill
 finished and whole, or is solved again.
 """
 
+import hashlib
 import json
 import os
 import sqlite3
@@ -36,7 +37,7 @@ CREATE TABLE models (
     finished REAL,                -- seconds since 1970
     error BLOB,                   -- a google.rpc.Status
     figures TEXT,                 -- a JSON object
-    body BLOB                     -- without URIs: the request, and once finished the response
+    body BLOB                     -- the request and then the response, or with URIs a fingerprint of both
 );
 CREATE INDEX by_operation ON models (operation);
 CREATE INDEX unfinished ON models (id) WHERE finished IS NULL;
@@ -67,6 +68,10 @@ class Model:
     error: Any = None
     """A google.rpc.Status."""
     figures: Figures = field(default_factory=dict)
+
+
+def fingerprint(request: bytes, response: bytes) -> bytes:
+    return hashlib.sha256(request).digest() + hashlib.sha256(response).digest()
 
 
 def default_folder() -> Path:
@@ -145,7 +150,7 @@ class Store:
         return int(self._one("SELECT count(DISTINCT operation) FROM models WHERE finished IS NULL"))
 
     def body(self, model: Model) -> bytes:
-        return bytes(self._one("SELECT body FROM models WHERE id = ?", model.id))
+        return bytes(self._one("SELECT body FROM models WHERE id = ?", model.id) or b"")
 
     def finish(self, model: Model, figures: Figures, body: bytes | None = None) -> None:
         self._finish("id = ?", model.id, None, figures, body)
