@@ -1,5 +1,8 @@
 """What the families cost, and the shipments' prices."""
 
+import gc
+import weakref
+
 import pytest
 
 from tests.explain.days import day, explain, order, van
@@ -63,6 +66,22 @@ def test_time_that_is_left_goes_to_the_families_that_are_still_open(monkeypatch)
     loads = explain(TWO_TRIPS, only="families").families.set_index("family").loc["loads"]
     assert met.count(without(TWO_TRIPS, "loads")) == 2
     assert (loads.status, loads.least, loads.most) == ("optimal", 6, 6)
+
+
+def test_a_family_that_is_solved_leaves_no_network_in_memory(monkeypatch):
+    solve, networks, alive = Budget.solve, [], []
+
+    def watched(budget, run, **_):
+        gc.collect()
+        alive.append(sum(network() is not None for network in networks[1:]))
+        result = solve(budget, run)
+        if run.network:
+            networks.append(weakref.ref(run.network))
+        return result
+
+    monkeypatch.setattr(Budget, "solve", watched)
+    explain(TWO_TRIPS, only="families")
+    assert len(alive) > 2 and not any(alive)
 
 
 def test_a_shipment_that_travels_alone_is_priced_at_its_trip():

@@ -71,36 +71,38 @@ def family_costs(base: Run, budget: Budget) -> Iterator[FamilyCost]:
     problem, plan = replace(base.problem, first_routes=()), base.search.plan
     variants = {each.name: without(problem, each.name) for each in registry.families_of(problem)}
     variants = {family: variant for family, variant in variants.items() if variant != problem}
-    runs: dict[str, Run] = {}
-    still_open: dict[str, float] = {}
+    costs: dict[str, FamilyCost] = {}
+    # These have not started, so they hold no network, which can take a gigabyte.
+    still_open: list[tuple[str, Run, float]] = []
     for done, (family, variant) in enumerate(variants.items()):
         hints = [trimmed(variant, plan, set(range(len(problem.shipments))))] if plan else []
-        runs[family] = budget.prepare(variant, hints=hints)
-        _solve(runs[family], family, budget, len(variants) - done)
-        if not (runs[family].search.is_optimal or runs[family].search.infeasible):
-            still_open[family] = runs[family].search.seconds
-    for done, (family, seconds) in enumerate(still_open.items()):
+        run = budget.prepare(variant, hints=hints)
+        costs[family] = _cost(base, run, family, budget, len(variants) - done)
+        if costs[family].status not in ("optimal", "infeasible"):
+            still_open.append((family, budget.resume(run), run.search.seconds))
+    while still_open:
+        runs_left = len(still_open)
+        family, run, seconds = still_open.pop(0)
         # A run starts again from nothing but its plan, so it needs more time than it had.
-        if budget.remaining / (len(still_open) - done) > seconds:
-            runs[family] = budget.resume(runs[family])
-            _solve(runs[family], family, budget, len(still_open) - done)
-    for family, run in runs.items():
-        result = run.result(budget.interrupted)
-        least, most = _difference(base.search, run.search, family)
-        yield FamilyCost(
-            family=family,
-            status=result.status,
-            cost=result.cost,
-            lower_bound=result.lower_bound,
-            skipped_mandatory=result.skipped_mandatory,
-            least=least,
-            most=most,
-        )
+        if budget.remaining / runs_left > seconds:
+            costs[family] = _cost(base, run, family, budget, runs_left)
+    yield from costs.values()
 
 
-def _solve(run: Run, family: str, budget: Budget, runs_left: int) -> None:
+def _cost(base: Run, run: Run, family: str, budget: Budget, runs_left: int) -> FamilyCost:
     with budget.share(1 / runs_left, f"the optimum without {family}"):
         budget.solve(run)
+    result = run.result(budget.interrupted)
+    least, most = _difference(base.search, run.search, family)
+    return FamilyCost(
+        family=family,
+        status=result.status,
+        cost=result.cost,
+        lower_bound=result.lower_bound,
+        skipped_mandatory=result.skipped_mandatory,
+        least=least,
+        most=most,
+    )
 
 
 def _difference(base: Search, variant: Search, family: str) -> tuple[float, float] | tuple[None, None]:
