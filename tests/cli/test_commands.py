@@ -145,14 +145,7 @@ def test_ctrl_c_writes_the_best_plan(saved, tmp_path):
         "--time-limit",
         "600",
     ]
-    # A shell starts background jobs with Ctrl-C ignored, and children inherit that.
-    with subprocess.Popen(
-        command,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         assert any("gap" in line and "gap -" not in line for line in process.stderr)
         process.send_signal(signal.SIGINT)
         summary = json.loads(process.communicate()[0])
