@@ -15,12 +15,13 @@ execute_process(
   OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/tourproof/decompose/kernel/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/tourproof/kernel/*.cpp)
 # No flag names a processor: scan.cpp picks its vector instructions when it runs.
-nanobind_add_module(_kernel NOMINSIZE ${sources})
-target_link_libraries(_kernel PRIVATE Threads::Threads)
+nanobind_add_module(_core NOMINSIZE ${sources})
+target_include_directories(_core PRIVATE src/tourproof/kernel)
+target_link_libraries(_core PRIVATE Threads::Threads)
 if(NOT MSVC)
-  target_compile_options(_kernel PRIVATE -Wall -Wextra -Wno-sign-compare)
+  target_compile_options(_core PRIVATE -Wall -Wextra -Wno-sign-compare)
 endif()
 
-install(TARGETS _kernel LIBRARY DESTINATION tourproof/decompose)
+install(TARGETS _core LIBRARY DESTINATION tourproof/kernel)

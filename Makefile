@@ -11,7 +11,7 @@ demo: $(INSTALLED)
 test: $(INSTALLED)
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
 
-KERNEL := $(wildcard src/tourproof/decompose/kernel/*pp src/tourproof/decompose/kernel/*/*pp)
+KERNEL := $(shell find src/tourproof/kernel -name '*.[ch]pp')
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

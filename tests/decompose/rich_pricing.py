@@ -12,11 +12,12 @@ import numpy as np
 from tests.support.exhaustive_timing import best_timing
 from tests.support.exhaustive_tours import tours
 from tests.support.random_problems import FEATURES, random_problem
-from tourproof.decompose import COMPONENTS, Skeleton, _kernel
-from tourproof.decompose._kernel import Flow, RankOne, RichGraph, Routes, Rows
+from tourproof import kernel
+from tourproof.decompose import COMPONENTS, Skeleton
 from tourproof.decompose.resources import Hold, Tally
 from tourproof.decompose.rich_graphs import rich_fleet
 from tourproof.formulations.preprocess import build_network
+from tourproof.kernel import Flow, RankOne, RichGraph, Routes, Rows
 from tourproof.model import TimeWindow
 
 _OF_PLANS = {"precedence", "global_duration_cost", "max_active_vehicles", "min_active_vehicles", "penalties"}
@@ -123,7 +124,7 @@ class RichProblem:
             prizes[np.ix_(flow.tails, flow.heads)] += dual
         self._prizes = prizes.tolist()
         self._penalties = [
-            (-dual, dict(zip(cut.items, cut.numerators, strict=True)), set(cut.memory), cut)
+            (-dual, dict(zip(cut.requests, cut.numerators, strict=True)), set(cut.memory), cut)
             for cut, dual in zip(self.cuts, self.duals[len(flows) :].tolist(), strict=True)
             if dual
         ]
@@ -145,15 +146,15 @@ class RichProblem:
             counts.append(len(parts["tallies"]))
             return RichGraph(**parts | {"leading": leading})
 
-        with patch.object(_kernel, "RichGraph", led):
+        with patch.object(kernel, "RichGraph", led):
             graph = rich_fleet(self.skeleton, 0).graph
         if not is_awake:
             # The count of visits is the last of the fleet's own tallies, and ends all cycles.
             own, holds = (sum(isinstance(each, kind) for each in resources) for kind in (Tally, Hold))
-            graph = graph.with_awake([k == own for k in range(1 + counts[0] + holds)])
+            graph = graph.with_active([k == own for k in range(1 + counts[0] + holds)])
         graph = graph.with_window(*self._window) if self._window else graph
         graph = graph.with_longest(self._longest) if self._longest else graph
-        return graph.with_neighbours(neighbours or [range(self.items)] * self.size)
+        return graph.with_ng_sets(neighbours or [range(self.items)] * self.size)
 
     def some_neighbours(self, seed):
         rng = random.Random(seed)

@@ -78,7 +78,7 @@ def test_a_run_that_is_stopped_midway_has_a_true_bound(monkeypatch, steps):
     def step_or_stop(self, *arguments):
         taken.append(arguments)
         if len(taken) == steps:
-            self._master.context.stop.set()
+            self._master.context.stop.expire()
         return step(self, *arguments)
 
     monkeypatch.setattr(generation.Generation, "_step", step_or_stop)

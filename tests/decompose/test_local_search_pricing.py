@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from tests.decompose.rich_pricing import RichProblem, as_routes, paths_of
-from tourproof.decompose._kernel import Effort, Stop
+from tourproof.kernel import Deadline, PricingLimits
 
 SEEDS = range(22)
 TOLERANCE = 1e-6
@@ -27,8 +27,10 @@ def starts(problem):
 
 
 def search(problem, graph, paths, threads=1, seconds=600):
-    effort = Effort(routes=50, threads=threads)
-    return graph.nearby(problem.rows, problem.duals, as_routes(paths), 30, effort, 7, Stop(seconds))[0]
+    effort = PricingLimits(routes=50, threads=threads)
+    return graph.local_search(
+        problem.rows, problem.duals, as_routes(paths), 30, effort, 7, Deadline(seconds)
+    )[0]
 
 
 @seeds
@@ -64,7 +66,7 @@ def test_missing_arcs_and_floors_are_heeded(seed):
     graph = problem.graph().without(is_missing)
     first = paths_of(search(problem, graph, starts(problem)))
     assert not any(is_missing[path[:-1], path[1:]].any() for path in first)
-    floored = graph.with_floors([(path, math.inf) for path in first[:2]])
+    floored = graph.with_cost_corrections([(path, math.inf) for path in first[:2]])
     assert set(first[:2]).isdisjoint(paths_of(search(problem, floored, starts(problem))))
 
 

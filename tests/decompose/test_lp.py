@@ -6,8 +6,8 @@ import pytest
 import tourproof
 from tests.decompose.problems import town_problem
 from tourproof.decompose import master
-from tourproof.decompose._kernel import Simplex, Stop
 from tourproof.decompose.lp import BASIC, HighsLp
+from tourproof.kernel import Deadline, Simplex
 
 STEPS = 10**6
 
@@ -20,7 +20,7 @@ def sparse(matrix):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_both_solvers_agree_after_each_change(seed):
-    rng, stop = np.random.default_rng(seed), Stop(60)
+    rng, stop = np.random.default_rng(seed), Deadline(60)
     items = int(rng.integers(5, 40))
     ours, theirs = lps = Simplex(vectorised=seed % 2 == 0), HighsLp()
 

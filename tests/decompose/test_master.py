@@ -8,7 +8,6 @@ import pytest
 
 from tests.decompose.problems import town_problem
 from tourproof.decompose import COMPONENTS
-from tourproof.decompose._kernel import Flow, Routes
 from tourproof.decompose.branching import Candidate
 from tourproof.decompose.context import Context
 from tourproof.decompose.generation import Generation
@@ -21,6 +20,7 @@ from tourproof.decompose.tree import root_of
 from tourproof.formulations.preprocess import build_network
 from tourproof.formulations.search import Search, Settings
 from tourproof.heuristics.insertion import suggest_insertion_plan
+from tourproof.kernel import Flow, Routes
 
 
 def solved_master(problem=None):
@@ -76,7 +76,7 @@ def test_the_routes_add_the_least_that_the_branches_on_their_counts_allow(limits
 def test_a_fixed_route_counts_against_those_branches():
     master, solution = master_of_two_fleets()
     fixed = solution.routes.take(np.array([0]))
-    (fleet,) = fixed.fleets().tolist()
+    (fleet,) = fixed.vehicle_types().tolist()
     master.add_rows(
         [branches_on_count(master, owner, value)[0] for owner, value in ((fleet, 2.5), (-1, 4.5))]
     )

@@ -14,7 +14,6 @@ from tests.support.exhaustive import optimum
 from tests.support.optima import assert_proves
 from tests.support.tiny_plans import dropped_at, problem_of, van
 from tourproof.decompose import generation, primal
-from tourproof.decompose._kernel import Routes
 from tourproof.decompose.arc_diving import ArcDive
 from tourproof.decompose.context import Context
 from tourproof.decompose.generation import Generation
@@ -29,6 +28,7 @@ from tourproof.decompose.switches import Switches
 from tourproof.decompose.tree import root_of
 from tourproof.formulations.search import Search, Settings
 from tourproof.heuristics.insertion import suggest_insertion_plan
+from tourproof.kernel import Routes
 from tourproof.model import LoadLimit, Matrix, Travel
 
 UNAIDED = {"annealing": False, "pyvrp": False, "ladder": False, "plain_labels": False}

@@ -9,13 +9,13 @@ from tests.support.injections import random_injection
 from tests.support.random_problems import FEATURES, random_problem
 from tests.support.tiny_plans import at, dropped_at, problem_of, van
 from tourproof.api.run import Run, settings_for
-from tourproof.decompose._kernel import RichAnnealing, Routes, Stop
 from tourproof.decompose.attempts import annealing_arguments
 from tourproof.decompose.context import Context
 from tourproof.decompose.improver import Improver
 from tourproof.decompose.plans import tours_of
 from tourproof.decompose.splits import Splits
 from tourproof.formulations.recipes import Choice
+from tourproof.kernel import Deadline, RichAnnealing, Routes
 from tourproof.model import BreakFrequency, BreakRequest, LoadLimit, Precedence, Shipment, TimeWindow
 
 # Labels see all of these, whichever come together.
@@ -38,7 +38,9 @@ def annealed(context, iterations=300, seed=0, shedding=0.0, start=None):
         **annealing_arguments(context.skeleton),
     )
     course = {"iterations": iterations, "most_work": 10**12, "heat": 1.0, "shedding": shedding}
-    return annealing.run(start or Routes(), splits.of(None), Stop(600), most_met=100, seed=seed, **course)
+    return annealing.run(
+        start or Routes(), splits.of(None), Deadline(600), most_columns=100, seed=seed, **course
+    )
 
 
 def first_verdict(problem):
@@ -121,7 +123,7 @@ def test_both_threads_anneal_until_the_search_is_stopped(monkeypatch):
     suggest = context.search.suggest
 
     def suggest_and_stop(plan):
-        context.stop.set()
+        context.stop.expire()
         return suggest(plan)
 
     monkeypatch.setattr(context.search, "suggest", suggest_and_stop)

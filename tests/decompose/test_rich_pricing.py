@@ -9,14 +9,14 @@ import numpy as np
 import pytest
 
 from tests.decompose.rich_pricing import RichProblem, as_routes, paths_of
-from tourproof.decompose._kernel import Effort, RichPricing, Stop
+from tourproof.kernel import Deadline, PricingLimits, RichPricing
 
 SEEDS = range(66)
 EFFORTS = (
     {},
     {"threads": 2},
-    {"ranges": 1},
-    {"ranges": 3},
+    {"buckets_per_node": 1},
+    {"buckets_per_node": 3},
     {"bidirectional": False},
     {"vectorised": False},
     {"completion_bounds": False},
@@ -42,7 +42,7 @@ def larger(seed):
 
 
 def price(problem, graph, seconds=600, **effort):
-    return RichPricing(graph, problem.rows, problem.duals, Effort(**effort), Stop(seconds))
+    return RichPricing(graph, problem.rows, problem.duals, PricingLimits(**effort), Deadline(seconds))
 
 
 def pricings(problem, **graph):
@@ -139,14 +139,14 @@ def test_floors_hide_no_other_route(seed):
     # Where labels relax a rule, the true costs as floors make up for it.
     graph = problem.graph()
     while not problem.is_exact:
-        found = paths_of(price(problem, graph.with_floors(list(floors.items()))).routes)
+        found = paths_of(price(problem, graph.with_cost_corrections(list(floors.items()))).routes)
         if not (fresh := {path: problem.cost(path) for path in found if path not in floors}):
             break
         floors |= fresh
         if found[0] in fresh and fresh[found[0]] == close_to(graph.cost(found[0])):
             break
     for by_time in (True, False):
-        graph = problem.graph(by_time=by_time).with_floors(list(floors.items()))
+        graph = problem.graph(by_time=by_time).with_cost_corrections(list(floors.items()))
         for effort in EFFORTS:
             bound = price(problem, graph, **effort).bound
             assert bound <= problem.least(floors) + 1e-9

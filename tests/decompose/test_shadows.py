@@ -11,15 +11,15 @@ import numpy as np
 import pytest
 
 from tests.decompose.rich_pricing import RichProblem, as_routes, mixed_problem, paths_of
-from tourproof.decompose._kernel import Effort, RichPricing, Stop
+from tourproof.kernel import Deadline, PricingLimits, RichPricing
 
-EFFORTS = ({}, {"ranges": 2}, {"bidirectional": False}, {"vectorised": False}, {"threads": 2})
+EFFORTS = ({}, {"buckets_per_node": 2}, {"bidirectional": False}, {"vectorised": False}, {"threads": 2})
 TOLERANCE = 1e-6
 SHIPMENTS, MOST_VISITS, MOST_LISTED = 6, 5, 60
 
 
 def price(problem, graph, **effort):
-    return RichPricing(graph, problem.rows, problem.duals, Effort(**effort), Stop(600))
+    return RichPricing(graph, problem.rows, problem.duals, PricingLimits(**effort), Deadline(600))
 
 
 def with_two_passes():

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from tourproof.decompose._kernel import Counts, Routes
 from tourproof.decompose.context import Context
 from tourproof.decompose.skeleton import Skeleton
 from tourproof.decompose.solution import Solution
+from tourproof.kernel import Counts, Routes
 from tourproof.model import Plan
 
 Attempt = Callable[[], None]
@@ -57,7 +57,7 @@ class Attempts(ABC):
 
     def _rounded(self, solution: Solution) -> Routes:
         """Nearly disjoint routes of the LP's solution, the likelier the larger their value."""
-        owner_of, fleets = self._context.skeleton.owner_of.tolist(), solution.routes.fleets().tolist()
+        owner_of, fleets = self._context.skeleton.owner_of.tolist(), solution.routes.vehicle_types().tolist()
         keys = [share * self._random.uniform(0.3, 1) for share in solution.shares.tolist()]
         routes, served = Routes(), set[int]()
         for route in sorted(range(len(keys)), key=keys.__getitem__, reverse=True):
@@ -77,7 +77,7 @@ class Attempts(ABC):
 def annealing_arguments(skeleton: Skeleton) -> dict[str, Any]:
     items = len(skeleton.items)
     return {
-        "by_fleet": [Counts(fleet.fewest, fleet.most) for fleet in skeleton.fleets],
+        "by_type": [Counts(fleet.fewest, fleet.most) for fleet in skeleton.fleets],
         "in_all": Counts(skeleton.fewest_routes, skeleton.most_routes),
         "penalties": [skeleton.penalties.get(item, math.inf) for item in range(items)],
         "sizes": sum((each.sizes / each.capacity for each in skeleton.packings), np.zeros(items)).tolist(),

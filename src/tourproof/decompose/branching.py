@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tourproof.decompose._kernel import Flow
 from tourproof.decompose.context import Context
 from tourproof.decompose.generation import Generation
 from tourproof.decompose.master import Master
 from tourproof.decompose.paths import Paths, Space, restricted
 from tourproof.decompose.rows import Kind, Row, routes_of, visits_to
 from tourproof.decompose.solution import ZERO, Solution
+from tourproof.kernel import Flow
 
 # So many candidates get so many simplex steps, and then so many finalists so many steps of pricing.
 _CANDIDATES, _SIMPLEX_STEPS = 14, 100
@@ -73,7 +73,7 @@ class Brancher:
         if solution.is_artificial or not skeleton.fleets:
             return None
         fixed_costs = [objective.weight * fleet.source.vehicle.fixed_cost for fleet in skeleton.fleets]
-        counts = np.bincount(solution.routes.fleets(), solution.shares, len(fixed_costs)).tolist()
+        counts = np.bincount(solution.routes.vehicle_types(), solution.shares, len(fixed_costs)).tolist()
         candidates = [
             Candidate(("routes", fleet, 0, 0), routes_of(skeleton, fleet), count)
             for fleet, count, cost in [(-1, sum(counts), min(fixed_costs))]

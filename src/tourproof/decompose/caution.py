@@ -3,11 +3,11 @@
 from copy import copy
 from dataclasses import replace
 
-from tourproof.decompose._kernel import RichGraph
 from tourproof.decompose.context import Context
 from tourproof.decompose.resources import Timing
 from tourproof.decompose.rich_graphs import rich_fleet
 from tourproof.decompose.skeleton import Fleet
+from tourproof.kernel import RichGraph
 from tourproof.model import BreakRequest, Vehicle
 
 

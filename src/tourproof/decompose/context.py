@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
 from tourproof.decompose import plain_graphs
-from tourproof.decompose._kernel import Stop
 from tourproof.decompose.empty_trips import charge_empty_trips
 from tourproof.decompose.priced import Rest, Stage
 from tourproof.decompose.rich_graphs import RichFleet, rich_fleet
@@ -16,6 +15,7 @@ from tourproof.decompose.switches import Switches
 from tourproof.decompose.timetable import Timetable
 from tourproof.decompose.twins import find_twins, needless_arcs
 from tourproof.formulations.search import Search, Stopped
+from tourproof.kernel import Deadline
 from tourproof.model import Plan
 
 log = logging.getLogger("tourproof.decompose")
@@ -48,7 +48,7 @@ class Context:
         else:
             self._compile_rich()
         self.item_of: list[int] = skeleton.item_of.tolist()
-        self.stop = Stop(search.remaining)
+        self.stop = Deadline(search.remaining)
         self.known_plan: Plan | None = None
         """The last whose routes the master was given."""
         self.work: Counter[str] = Counter()

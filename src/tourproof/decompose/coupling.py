@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tourproof.decompose._kernel import Flow
 from tourproof.decompose.context import Context
 from tourproof.decompose.master import Master, Snapshot
 from tourproof.decompose.moments import Moment, Moments, RichSpace
@@ -23,6 +22,7 @@ from tourproof.decompose.solution import Solution
 from tourproof.decompose.terms import Terms
 from tourproof.decompose.timetable import is_above
 from tourproof.formulations.routes import Tour
+from tourproof.kernel import Flow
 from tourproof.model import Precedence, Route
 
 # Where waiting on one route costs what it saves on another, splits on time gain nothing.
@@ -219,7 +219,9 @@ def _promise(moment: Moment) -> float:
 def floored(space: RichSpace, floors: dict[int, list[tuple[list[int], float]]]) -> RichSpace:
     """With a least cost, in the user's units, for some paths of each fleet."""
     nodes = [path[1] for own in floors.values() for path, _ in own]
-    return space.amended(lambda k, graph: graph.with_floors(floors[k]) if k in floors else graph, nodes)
+    return space.amended(
+        lambda k, graph: graph.with_cost_corrections(floors[k]) if k in floors else graph, nodes
+    )
 
 
 def corrected(context: Context, space: RichSpace, solution: Solution) -> RichSpace:

@@ -2,7 +2,11 @@
 
 import numpy as np
 
-from tourproof.decompose._kernel import (
+from tourproof.decompose.context import Context
+from tourproof.decompose.master import Master
+from tourproof.decompose.rows import Kind, Row
+from tourproof.decompose.solution import Solution
+from tourproof.kernel import (
     MOST_CUTS,
     Flow,
     MemoryKind,
@@ -10,10 +14,6 @@ from tourproof.decompose._kernel import (
     separate_capacity,
     separate_rank_one,
 )
-from tourproof.decompose.context import Context
-from tourproof.decompose.master import Master
-from tourproof.decompose.rows import Kind, Row
-from tourproof.decompose.solution import Solution
 
 # The most of one round.
 _CAPACITY_CUTS, _RANK_ONE_CUTS = 40, 110
@@ -56,8 +56,8 @@ def rank_one_cuts(master: Master, solution: Solution, memory: MemoryKind, most_i
             master.compiled,
             context.stop,
             most_cuts=min(_RANK_ONE_CUTS, room),
-            most_per_item=max(4, 5 * _RANK_ONE_CUTS // len(context.skeleton.items)),
-            most_items=most_items,
+            most_per_request=max(4, 5 * _RANK_ONE_CUTS // len(context.skeleton.items)),
+            most_requests=most_items,
             least_violation=_LEAST_VIOLATION,
             memory=memory,
             seed=(context.search.settings.seed + context.work.total()) % 2**63,
@@ -71,8 +71,8 @@ def with_full_memory(rows: list[Row]) -> tuple[Row, ...]:
     lifted: dict[object, Row] = {}
     for row in rows:
         if isinstance(cut := row.form, RankOne):
-            whole = RankOne(cut.items, cut.numerators, cut.denominator, [], forgets=False)
-            lifted[*cut.items, *cut.numerators, cut.denominator] = Row(row.kind, whole, upper=row.upper)
+            whole = RankOne(cut.requests, cut.numerators, cut.denominator, [], forgets=False)
+            lifted[*cut.requests, *cut.numerators, cut.denominator] = Row(row.kind, whole, upper=row.upper)
         else:
             lifted[row] = row
     return tuple(lifted.values())

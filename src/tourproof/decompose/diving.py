@@ -4,12 +4,12 @@ import random
 
 import numpy as np
 
-from tourproof.decompose._kernel import Flow, Routes
 from tourproof.decompose.context import Context
 from tourproof.decompose.generation import Generation
 from tourproof.decompose.master import Master
 from tourproof.decompose.paths import Space
 from tourproof.decompose.solution import Solution
+from tourproof.kernel import Flow, Routes
 
 _STEPS_PER_LEVEL = 8
 _NEARLY_WHOLE = 0.9

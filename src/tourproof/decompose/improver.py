@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 
-from tourproof.decompose._kernel import Routes
 from tourproof.decompose.attempts import Attempt
 from tourproof.decompose.context import Context
 from tourproof.decompose.plain_attempts import PlainAttempts
 from tourproof.decompose.rich_attempts import RichAttempts
 from tourproof.decompose.solution import Solution
+from tourproof.kernel import Routes
 
 # Of the other work: on a thread of its own, and in between.
 _SHARE_BESIDE, _SHARE_BETWEEN = 0.6, 0.25

@@ -5,8 +5,8 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from tourproof.decompose._kernel import Stop
 from tourproof.formulations.network import Floats, Mask
+from tourproof.kernel import Deadline
 from tourproof.model import SolverError
 
 Indices = NDArray[np.integer]
@@ -42,11 +42,18 @@ class Lp(Protocol):
     def values(self) -> Floats: ...
     def duals(self) -> Floats: ...
 
-    def solve(self, most_steps: int, stop: Stop, /) -> float | None:
+    def solve(self, most_steps: int, stop: Deadline, /) -> float | None:
         """The optimum or, after the most steps, an estimate of it. None if it fails or is stopped."""
 
     def try_row(
-        self, lower: float, upper: float, columns: Indices, entries: Floats, most_steps: int, stop: Stop, /
+        self,
+        lower: float,
+        upper: float,
+        columns: Indices,
+        entries: Floats,
+        most_steps: int,
+        stop: Deadline,
+        /,
     ) -> float | None:
         """Solve with one more row, and then go back."""
 
@@ -128,7 +135,7 @@ class HighsLp:
     def duals(self) -> Floats:
         return np.array(self._highs.getSolution().row_dual)
 
-    def solve(self, most_steps: int, stop: Stop) -> float | None:
+    def solve(self, most_steps: int, stop: Deadline) -> float | None:
         highs, status = self._highs, self._highspy.HighsModelStatus
         highs.setOptionValue("simplex_strategy", self._strategy)
         highs.setOptionValue("simplex_iteration_limit", most_steps)
@@ -142,7 +149,7 @@ class HighsLp:
         return float(highs.getObjectiveValue()) if is_solved else None
 
     def try_row(
-        self, lower: float, upper: float, columns: Indices, entries: Floats, most_steps: int, stop: Stop
+        self, lower: float, upper: float, columns: Indices, entries: Floats, most_steps: int, stop: Deadline
     ) -> float | None:
         basis = self._highs.getBasis()
         self.add_rows(np.array([lower]), np.array([upper]), np.array([0, len(columns)]), columns, entries)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tourproof.decompose._kernel import Flow, Routes, Rows, Simplex
 from tourproof.decompose.context import Context
 from tourproof.decompose.lp import BASIC, HighsLp, Indices, Lp, Places, slack_basis
 from tourproof.decompose.objective import Objective
@@ -14,6 +13,7 @@ from tourproof.decompose.rows import Kind, Row
 from tourproof.decompose.solution import ZERO, Solution
 from tourproof.decompose.terms import Terms
 from tourproof.formulations.network import Floats, Mask
+from tourproof.kernel import Flow, Routes, Rows, Simplex
 from tourproof.model import SolverError
 
 _NO_LIMIT = 2**30

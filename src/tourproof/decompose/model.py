@@ -40,7 +40,7 @@ class Decomposition:
         if skeleton.fewest_routes > skeleton.most_routes or any(f.fewest > f.most for f in skeleton.fleets):
             search.prove_infeasible()
             return
-        with search.interruptible(context.stop.set), suppress(Stopped):
+        with search.interruptible(context.stop.expire), suppress(Stopped):
             improver = Improver(context)
             try:
                 improver.start()
@@ -49,7 +49,7 @@ class Decomposition:
                 if context.switches.branching and not search.should_stop and not search.is_optimal:
                     _do_without_trees(context, improver)
             finally:
-                context.stop.set()
+                context.stop.expire()
                 improver.close()
 
 

@@ -6,7 +6,6 @@ from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from tourproof.decompose._kernel import RichGraph
 from tourproof.decompose.context import Context
 from tourproof.decompose.objective import Objective
 from tourproof.decompose.pool import Pool
@@ -14,6 +13,7 @@ from tourproof.decompose.rich_graphs import true_costs
 from tourproof.decompose.rich_paths import RichPaths
 from tourproof.decompose.solution import ZERO, Solution
 from tourproof.formulations.network import Floats
+from tourproof.kernel import RichGraph
 from tourproof.model import Precedence
 
 RichSpace = RichPaths | Pool

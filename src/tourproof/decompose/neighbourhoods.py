@@ -6,7 +6,6 @@ neighbourhood of that plan (after Danna, Rothberg and Le Pape 2005).
 
 import random
 
-from tourproof.decompose._kernel import Routes
 from tourproof.decompose.arc_diving import ArcDive
 from tourproof.decompose.context import SECOND, Context, log
 from tourproof.decompose.improver import Improver
@@ -16,6 +15,7 @@ from tourproof.decompose.plans import offer
 from tourproof.decompose.priced import Stage
 from tourproof.decompose.rich_paths import RichPaths
 from tourproof.decompose.tree import Tree
+from tourproof.kernel import Routes
 
 # The share of the visits that the first tree may rearrange, up to this many chains.
 _FIRST_SHARE, _FIRST_CHAINS = 0.6, 60

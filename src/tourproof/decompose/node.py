@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from tourproof.decompose import cuts
-from tourproof.decompose._kernel import MemoryKind
 from tourproof.decompose.context import SECOND, Context, log
 from tourproof.decompose.coupling import corrected
 from tourproof.decompose.generation import Generation
@@ -17,6 +16,7 @@ from tourproof.decompose.priced import NO_LIMIT, Proof, Stage
 from tourproof.decompose.rich_paths import RichPaths
 from tourproof.decompose.rows import Kind, Row
 from tourproof.decompose.solution import ZERO, Solution
+from tourproof.kernel import MemoryKind
 
 # Beyond this work of exact pricing, new cuts get the smaller kind of memory: sooner, if routes are long.
 _QUICK_PRICING, _QUICK_PRICING_IF_LONG, _LONG_ROUTE = 0.06 * SECOND, 0.024 * SECOND, 22

@@ -9,13 +9,13 @@ from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from tourproof.decompose._kernel import Effort, Flow, Graph, Pricing, RichGraph, Routes, Rows
 from tourproof.decompose.context import SECOND, Context
 from tourproof.decompose.pool import Pool
 from tourproof.decompose.priced import NO_LIMIT, Labelling, Priced, Stage
 from tourproof.decompose.rows import Row
 from tourproof.decompose.solution import Solution
 from tourproof.formulations.network import Floats
+from tourproof.kernel import Flow, Graph, Pricing, PricingLimits, RichGraph, Routes, Rows
 
 AnyGraph = TypeVar("AnyGraph", Graph, RichGraph)
 # These keep the labels of pricing, in each direction, and of enumeration within about a gigabyte.
@@ -57,7 +57,7 @@ class Paths(ABC, Generic[AnyGraph]):
     """In typical duals. With a wider gap, elimination and enumeration gain too little for their work."""
 
     @abstractmethod
-    def _label(self, graph: AnyGraph, rows: Rows, duals: Floats, effort: Effort) -> Labelling: ...
+    def _label(self, graph: AnyGraph, rows: Rows, duals: Floats, effort: PricingLimits) -> Labelling: ...
 
     @abstractmethod
     def costs_of(self, routes: Routes) -> Floats:
@@ -94,10 +94,10 @@ class Paths(ABC, Generic[AnyGraph]):
         for graph in self.graphs:
             context.checkpoint()
             unused = _MOST_LABELS - sum(each.labels for each in labellings)
-            effort = Effort(
+            effort = PricingLimits(
                 arcs_per_node=limits.arcs_per_node,
                 labels_per_bucket=limits.labels_per_bucket,
-                ranges=limits.buckets_per_node,
+                buckets_per_node=limits.buckets_per_node,
                 routes=max(10, limits.routes // fleets),
                 most_labels=max(_MOST_LABELS // fleets, unused),
                 most_work=most_work,
@@ -131,7 +131,8 @@ class Paths(ABC, Generic[AnyGraph]):
         arcs = np.zeros((len(self.context.item_of),) * 2, dtype=np.bool_)
         arcs[np.ix_(flow.tails, flow.heads)] = True
         graphs = (
-            graph.without(arcs) if flow.fleet in (-1, k) else graph for k, graph in enumerate(self.graphs)
+            graph.without(arcs) if flow.vehicle_type in (-1, k) else graph
+            for k, graph in enumerate(self.graphs)
         )
         return replace(self, graphs=tuple(graphs))
 
@@ -139,7 +140,7 @@ class Paths(ABC, Generic[AnyGraph]):
         """Make `within` and `listed` work up to this gap. Otherwise the first gap asked for is the limit."""
         with self._counting(priced, "elimination"):
             for each in priced.labellings:
-                each.sweep_to_the_ends(gap)
+                each.complete_labelling(gap)
 
     def within(self, priced: Priced, gap: float) -> Self:
         """Without the arcs that no route with a reduced cost below the gap uses."""

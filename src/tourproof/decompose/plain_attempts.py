@@ -1,12 +1,12 @@
 """Plans from annealing in the kernel and from PyVRP, which start afresh or from the LP's solution."""
 
-from tourproof.decompose._kernel import Annealing, Routes
 from tourproof.decompose.attempts import Attempt, Attempts, annealing_arguments
 from tourproof.decompose.context import Context
 from tourproof.decompose.plans import plan_for, routes_in, tours_of
 from tourproof.decompose.pyvrp_turns import WORK_BEFORE_PYVRP, PyvrpTurns
 from tourproof.decompose.solution import Solution
 from tourproof.formulations.routes import Tour
+from tourproof.kernel import Annealing, Routes
 
 # The work of one iteration, for each item.
 _ANNEALING_WORK = 110

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-import tourproof.decompose._kernel as _kernel
+from tourproof import kernel
 from tourproof.decompose.meters import NEIGHBOURS, Meter
 from tourproof.decompose.resources import Hold, Resource, Tally
 from tourproof.decompose.skeleton import LARGEST, Fleet, Skeleton
@@ -39,16 +39,16 @@ def _is_plain(resource: Resource) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class FleetResources:
-    leading: _kernel.Meter
+    leading: kernel.WindowResource
     """Labels are made in its order."""
-    needed: tuple[_kernel.Resource, ...]
+    needed: tuple[kernel.Resource, ...]
     """Without these, labelling might never end."""
-    optional: tuple[_kernel.Resource, ...]
+    optional: tuple[kernel.Resource, ...]
     """Pricing can do without these, at the cost of a weaker bound."""
 
-    def graph(self, fleet: int, item_of: list[int], arcs: Mask, costs: Floats) -> _kernel.Graph:
+    def graph(self, fleet: int, item_of: list[int], arcs: Mask, costs: Floats) -> kernel.Graph:
         """With every resource awake, and no neighbours."""
-        graph = _kernel.Graph(fleet, item_of, arcs, costs, self.leading)
+        graph = kernel.Graph(fleet, item_of, arcs, costs, self.leading)
         return graph.with_resources([*self.needed, *self.optional], [])
 
     def allow(self, path: list[int]) -> bool:
@@ -99,17 +99,17 @@ def _trimmed(clock: Meter, arcs: Mask) -> Meter:
     return Meter(clock.steps, windows)
 
 
-def _compile(resource: Meter | Hold) -> _kernel.Resource:
+def _compile(resource: Meter | Hold) -> kernel.Resource:
     if isinstance(resource, Meter):
         return _compile_meter(resource)
     delivered, picked_up = _small(resource.from_start).tolist(), _small(resource.to_end).tolist()
-    return _kernel.MixedLoad(delivered, picked_up, int(resource.capacity))
+    return kernel.MixedLoad(delivered, picked_up, int(resource.capacity))
 
 
-def _compile_meter(meter: Meter) -> _kernel.Meter:
+def _compile_meter(meter: Meter) -> kernel.WindowResource:
     first, last = meter.extent
     steps = np.minimum(meter.steps, last - first + 1).astype(np.int32, order="C")
-    return _kernel.Meter(
+    return kernel.WindowResource(
         steps, [[(a - first, b - first) for a, b in spans] for spans in meter.windows], last - first
     )
 

@@ -6,13 +6,13 @@ from typing import Self
 
 import numpy as np
 
-from tourproof.decompose._kernel import MOST_NEIGHBOURS, Effort, Graph, Pricing, Routes, Rows
 from tourproof.decompose.context import Context
 from tourproof.decompose.objective import Objective
 from tourproof.decompose.paths import Paths
 from tourproof.decompose.plain_graphs import nearest_items
 from tourproof.decompose.solution import Solution
 from tourproof.formulations.network import Floats
+from tourproof.kernel import MOST_NG_PLAIN, Graph, Pricing, PricingLimits, Routes, Rows
 
 # A longer cycle takes much memory to forbid, and is easily replaced by another.
 _LONGEST_CYCLE = 8
@@ -30,13 +30,13 @@ class PlainPaths(Paths[Graph]):
             context.checkpoint()
             arcs = fleet.arcs & ~context.needless_arcs
             graphs.append(
-                own.graph(k, context.item_of, arcs, objective.weight * fleet.cost).with_neighbours(neighbours)
+                own.graph(k, context.item_of, arcs, objective.weight * fleet.cost).with_ng_sets(neighbours)
             )
         every = {(k, at) for k, own in enumerate(context.resources) for at in range(len(own.optional))}
         paths = cls(context, tuple(graphs), neighbours)
         return paths._waking(set() if context.switches.lazy_resources else every)
 
-    def _label(self, graph: Graph, rows: Rows, duals: Floats, effort: Effort) -> Pricing:
+    def _label(self, graph: Graph, rows: Rows, duals: Floats, effort: PricingLimits) -> Pricing:
         return Pricing(graph, rows, duals, effort, self.context.stop)
 
     def costs_of(self, routes: Routes) -> Floats:
@@ -68,14 +68,14 @@ class PlainPaths(Paths[Graph]):
         room = len(neighbours)
         for cycle in sorted(cycles, key=lambda cycle: (len(cycle) - 1) ** 2 / cycles[cycle]):
             lacking = {item for item in cycle[1:] if cycle[0] not in neighbours[item]}
-            fits = len(lacking) <= room and all(len(neighbours[item]) < MOST_NEIGHBOURS for item in lacking)
+            fits = len(lacking) <= room and all(len(neighbours[item]) < MOST_NG_PLAIN for item in lacking)
             if fits and len(cycle) <= _LONGEST_CYCLE:
                 room -= len(lacking)
                 for item in lacking:
                     neighbours[item].append(cycle[0])
         if neighbours == self.neighbours:
             return self
-        graphs = tuple(graph.with_neighbours(neighbours) for graph in self.graphs)
+        graphs = tuple(graph.with_ng_sets(neighbours) for graph in self.graphs)
         return replace(self, graphs=graphs, neighbours=neighbours)
 
 

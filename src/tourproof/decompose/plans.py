@@ -4,15 +4,15 @@ import math
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 
-from tourproof.decompose._kernel import Routes
 from tourproof.decompose.context import Context
 from tourproof.decompose.solution import Solution
 from tourproof.formulations.routes import Tour, path_of, plan_of
+from tourproof.kernel import Routes
 from tourproof.model import Plan, SolverError
 
 
 def tours_of(routes: Routes) -> list[Tour]:
-    return [(fleet, routes.path(route)[1:-1]) for route, fleet in enumerate(routes.fleets().tolist())]
+    return [(fleet, routes.path(route)[1:-1]) for route, fleet in enumerate(routes.vehicle_types().tolist())]
 
 
 def as_routes(context: Context, tours: Sequence[Tour]) -> Routes:
@@ -40,7 +40,7 @@ def in_order(context: Context, routes: Routes) -> Routes:
     """With twins that follow each other in the order that pricing has them, which changes no cost."""
     ordered = Routes()
     for index, (fleet, cost) in enumerate(
-        zip(routes.fleets().tolist(), routes.costs().tolist(), strict=True)
+        zip(routes.vehicle_types().tolist(), routes.costs().tolist(), strict=True)
     ):
         runs = groupby(routes.path(index), key=lambda node: context.first_twin.get(node, node))
         ordered.add(fleet, [node for _, run in runs for node in sorted(run)], cost)

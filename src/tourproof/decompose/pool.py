@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tourproof.decompose._kernel import Flow, RichGraph, Routes, Rows
 from tourproof.decompose.context import Context
 from tourproof.decompose.cuts import with_full_memory
 from tourproof.decompose.master import Master, Snapshot
@@ -13,6 +12,7 @@ from tourproof.decompose.priced import NO_LIMIT, Priced, Proof, Stage
 from tourproof.decompose.rich_graphs import true_costs
 from tourproof.decompose.solution import ZERO
 from tourproof.formulations.network import Floats, Ints
+from tourproof.kernel import Flow, RichGraph, Routes, Rows
 
 _FIRST_COLUMNS, _COLUMNS_PER_STEP = 700, 150
 _LEAST_FOR_A_SHORTLIST = 20_000

@@ -6,8 +6,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from tourproof.decompose._kernel import Pricing, RichPricing, Routes
 from tourproof.formulations.network import Floats
+from tourproof.kernel import Pricing, RichPricing, Routes
 
 NO_LIMIT = 2**62
 _LONGEST_REST = 7

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tourproof.decompose._kernel import Annealed, RichAnnealing, Routes
 from tourproof.decompose.attempts import Attempt, Attempts, annealing_arguments
 from tourproof.decompose.caution import cautious_graph
 from tourproof.decompose.context import SECOND, Context, log
@@ -18,6 +17,7 @@ from tourproof.decompose.splits import Splits
 from tourproof.decompose.timetable import is_above
 from tourproof.formulations.routes import Tour
 from tourproof.heuristics.insertion import suggest_insertion_plan
+from tourproof.kernel import Annealed, RichAnnealing, Routes
 
 # Loading a solver takes longer than many proofs do. Then each model of a schedule takes about this much.
 _WORK_BEFORE_SOLVERS, _SCHEDULE_WORK = 3 * SECOND, SECOND // 10
@@ -157,7 +157,7 @@ class RichAttempts(Attempts):
                     most_work=int(min(4 * expected, course.most_work)),
                     heat=course.heat,
                     shedding=course.shedding * self._may_save_a_vehicle(),
-                    most_met=course.most_met,
+                    most_columns=course.most_met,
                     seed=seed,
                 )
                 context.work["local search"] += found.work - expected
@@ -166,7 +166,7 @@ class RichAttempts(Attempts):
                     self._iteration_work = found.work // found.iterations
                     self._pace = found.work / max(time.monotonic() - began, 1e-3)
                 if course.most_met:
-                    self._keep_routes(found.met)
+                    self._keep_routes(found.columns)
                 self._submit(found, course.is_cautious)
 
         return attempt

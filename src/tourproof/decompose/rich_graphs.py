@@ -7,7 +7,7 @@ from functools import reduce
 
 import numpy as np
 
-import tourproof.decompose._kernel as _kernel
+from tourproof import kernel
 from tourproof.decompose.marks import Marks
 from tourproof.decompose.meters import Meter
 from tourproof.decompose.resources import Hold, Tally
@@ -20,7 +20,7 @@ _TIGHT = 0.7
 
 @dataclass(frozen=True, eq=False)
 class RichFleet:
-    graph: _kernel.RichGraph
+    graph: kernel.RichGraph
     """In the user's units, with every resource awake and no neighbours. Time zero is the global start."""
     first_awake: tuple[bool, ...]
     """Whether pricing starts with the duration, with each tally and with each hold."""
@@ -70,21 +70,21 @@ def rich_fleet(skeleton: Skeleton, number: int) -> RichFleet:
             for each in holds
         ),
     )
-    graph = _kernel.RichGraph(
-        fleet=number,
-        item_of=skeleton.item_of.tolist(),
+    graph = kernel.RichGraph(
+        vehicle_type=number,
+        request_of=skeleton.item_of.tolist(),
         events=_events(skeleton, fleet),
         costs=_arc_costs(skeleton, fleet),
         clock=_clock(skeleton, fleet),
-        tallies=[_kernel.Tally(_real(t.by_event), t.by_arc, t.most, t.surcharge) for t in tallies],
+        tallies=[kernel.SumResource(_real(t.by_event), t.by_arc, t.most, t.surcharge) for t in tallies],
         holds=[
-            _kernel.Hold(
+            kernel.LoadResource(
                 _real(h.to_end), _real(h.from_start), _real(h.carried), h.capacity, h.surcharge, h.rates
             )
             for h in holds
         ],
         marks=_marks(fleet.marks),
-        unloading=_kernel.Unloading[fleet.unloading.name],
+        unloading=kernel.Unloading[fleet.unloading.name],
         leading=leading,
     )
     has_spans = timing.ride_limits or timing.longest < math.inf or timing.overtime
@@ -125,7 +125,7 @@ def _arc_costs(skeleton: Skeleton, fleet: Fleet) -> Floats:
     return costs
 
 
-def _clock(skeleton: Skeleton, fleet: Fleet) -> _kernel.Clock:
+def _clock(skeleton: Skeleton, fleet: Fleet) -> kernel.TimeResource:
     each, timing, origin = fleet.source, fleet.timing, skeleton.problem.start_time
     softs = [(0.0, 0.0, 0.0, 0.0)] * len(fleet.arcs)
     for node, window in timing.soft_windows.items():
@@ -136,7 +136,7 @@ def _clock(skeleton: Skeleton, fleet: Fleet) -> _kernel.Clock:
         )
         late = (0, 0.0) if window.soft_end is None else (window.soft_end - origin, window.cost_per_hour_late)
         softs[node] = (early[0], early[1] / 3600, late[0], late[1] / 3600)
-    return _kernel.Clock(
+    return kernel.TimeResource(
         horizon=skeleton.problem.end_time - origin,
         gap=_real(each.gap),
         delay=_real(each.delay),
@@ -151,11 +151,11 @@ def _clock(skeleton: Skeleton, fleet: Fleet) -> _kernel.Clock:
     )
 
 
-def _marks(marks: Marks) -> _kernel.Marks:
+def _marks(marks: Marks) -> kernel.FlagResource:
     if not marks:
-        return _kernel.Marks(0, [], [], [], [], [])
+        return kernel.FlagResource(0, [], [], [], [], [])
     forward, backward = ([astuple(each) for each in markings] for markings in marks.by_event)
-    return _kernel.Marks(
+    return kernel.FlagResource(
         marks.at_first, forward, backward, marks.set_aboard, marks.cleared_aboard, marks.clashes
     )
 
@@ -177,7 +177,7 @@ def windows_by_precedence(skeleton: Skeleton) -> Iterator[tuple[int, float, floa
             yield from ((node, -math.inf, max(known) - rule.offset) for node in firsts)
 
 
-def true_costs(graphs: Sequence[_kernel.RichGraph], routes: _kernel.Routes) -> Floats:
+def true_costs(graphs: Sequence[kernel.RichGraph], routes: kernel.Routes) -> Floats:
     """Of each route in its fleet's graph. Infinite if that does not admit it."""
     return reduce(np.minimum, (graph.costs(routes) for graph in graphs), np.full(len(routes), np.inf))
 

@@ -8,7 +8,6 @@ from typing import Self
 
 import numpy as np
 
-from tourproof.decompose._kernel import MOST_REMEMBERED, Effort, RichGraph, RichPricing, Routes, Rows
 from tourproof.decompose.context import SECOND, Context
 from tourproof.decompose.meters import NEIGHBOURS
 from tourproof.decompose.objective import Objective
@@ -19,6 +18,7 @@ from tourproof.decompose.priced import Labelling, Priced, Stage
 from tourproof.decompose.rich_graphs import round_trips, true_costs, windows_by_precedence
 from tourproof.decompose.solution import ZERO, Solution
 from tourproof.formulations.network import Floats
+from tourproof.kernel import MOST_NG_RICH, PricingLimits, RichGraph, RichPricing, Routes, Rows
 
 # A longer cycle takes much memory to forbid, and is easily replaced by another.
 _LONGEST_CYCLE = 12
@@ -55,7 +55,7 @@ class RichPaths(Paths[RichGraph]):
             [item for item in own if trips[node, item] < np.inf] for node, own in enumerate(nearest)
         ]
         graphs = tuple(
-            own.graph.weighted(objective.weight).without(context.needless_arcs).with_neighbours(neighbours)
+            own.graph.weighted(objective.weight).without(context.needless_arcs).with_ng_sets(neighbours)
             for own in context.rich_fleets
         )
         if objective.is_cost and objective.most_skips is None:
@@ -69,7 +69,7 @@ class RichPaths(Paths[RichGraph]):
         }
         return cls(context, graphs, neighbours, trips=trips)._waking(awake)
 
-    def _label(self, graph: RichGraph, rows: Rows, duals: Floats, effort: Effort) -> RichPricing:
+    def _label(self, graph: RichGraph, rows: Rows, duals: Floats, effort: PricingLimits) -> RichPricing:
         return RichPricing(graph, rows, duals, effort, self.context.stop)
 
     def offers(self, stage: Stage) -> bool:
@@ -85,14 +85,14 @@ class RichPaths(Paths[RichGraph]):
     def nearby(self, rows: Rows, duals: Floats, stage: Stage, seeds: Routes) -> Priced:
         """Each fleet starts from its own routes among the seeds, and from a few of the others."""
         context, routes, work = self.context, Routes(), 0
-        seed, owners = context.work.total(), seeds.fleets()
+        seed, owners = context.work.total(), seeds.vehicle_types()
         fleets = len(self.graphs)
         is_shared = np.random.default_rng(seed).random((fleets, len(owners))) < _SHARED / fleets
         for k, graph in enumerate(self.graphs):
             if len(chosen := np.flatnonzero((owners == k) | is_shared[k])):
-                effort = Effort(routes=max(10, len(chosen)), threads=self._threads(stage))
+                effort = PricingLimits(routes=max(10, len(chosen)), threads=self._threads(stage))
                 with context.timed("pricing"):
-                    found, spent = graph.nearby(
+                    found, spent = graph.local_search(
                         rows, duals, seeds.take(chosen), _STEPS[stage], effort, seed, context.stop
                     )
                 routes.extend(found)
@@ -125,7 +125,7 @@ class RichPaths(Paths[RichGraph]):
     def whole_graphs(self) -> tuple[RichGraph, ...]:
         """With every resource awake."""
         fleets = zip(self.graphs, self.context.rich_fleets, strict=True)
-        return tuple(graph.with_awake([True] * len(own.first_awake)) for graph, own in fleets)
+        return tuple(graph.with_active([True] * len(own.first_awake)) for graph, own in fleets)
 
     def costs_of(self, routes: Routes) -> Floats:
         return true_costs(self.graphs, routes)
@@ -146,7 +146,7 @@ class RichPaths(Paths[RichGraph]):
         return self._waking({(k, 0) for k in range(len(self.graphs))})
 
     def obeying(self, solution: Solution, tolerance: float) -> Self:
-        more, owners = set(), solution.routes.fleets()
+        more, owners = set(), solution.routes.vehicle_types()
         for k, own in enumerate(self.context.rich_fleets):
             for position in range(len(own.first_awake)):
                 if (k, position) not in self.awake:
@@ -158,7 +158,7 @@ class RichPaths(Paths[RichGraph]):
 
     def _graph_with(self, fleet: int, awake: frozenset[tuple[int, int]]) -> RichGraph:
         count = len(self.context.rich_fleets[fleet].first_awake)
-        return self.graphs[fleet].with_awake([(fleet, position) in awake for position in range(count)])
+        return self.graphs[fleet].with_active([(fleet, position) in awake for position in range(count)])
 
     def _waking(self, more: set[tuple[int, int]]) -> Self:
         awake = self.awake | more
@@ -171,7 +171,7 @@ class RichPaths(Paths[RichGraph]):
         cycles, room = self._cycles(solution), len(neighbours)
         for item, between in sorted(cycles, key=lambda cycle: len(cycle[1]) ** 2 / cycles[cycle]):
             lacking = {node for node in between if item not in neighbours[node]}
-            fits = len(lacking) <= room and all(len(neighbours[node]) < MOST_REMEMBERED for node in lacking)
+            fits = len(lacking) <= room and all(len(neighbours[node]) < MOST_NG_RICH for node in lacking)
             if fits and len(between) < _LONGEST_CYCLE:
                 room -= len(lacking)
                 for node in lacking:
@@ -180,11 +180,11 @@ class RichPaths(Paths[RichGraph]):
         for item in sorted({item for item, _ in cycles}, key=lambda item: -solution.duals[item]):
             prize = solution.duals[item] / (self.graphs[0].weight or np.inf)
             for node in np.flatnonzero(_MUCH * self.trips[:, item] < prize).tolist():
-                if item not in neighbours[node] and len(neighbours[node]) < MOST_REMEMBERED // 2:
+                if item not in neighbours[node] and len(neighbours[node]) < MOST_NG_RICH // 2:
                     neighbours[node].append(item)
         if neighbours == self.neighbours:
             return self
-        graphs = tuple(graph.with_neighbours(neighbours) for graph in self.graphs)
+        graphs = tuple(graph.with_ng_sets(neighbours) for graph in self.graphs)
         return replace(self, graphs=graphs, neighbours=neighbours)
 
     def _cycles(self, solution: Solution) -> dict[tuple[int, tuple[int, ...]], float]:

@@ -6,9 +6,9 @@ from enum import Enum, auto
 
 import numpy as np
 
-from tourproof.decompose._kernel import Flow, RankOne
 from tourproof.decompose.objective import Objective
 from tourproof.decompose.skeleton import Skeleton
+from tourproof.kernel import Flow, RankOne
 
 
 class Kind(Enum):

@@ -2,10 +2,10 @@
 
 import math
 
-from tourproof.decompose._kernel import Routes
 from tourproof.decompose.master import Master
 from tourproof.decompose.solution import Solution
 from tourproof.formulations.network import Floats
+from tourproof.kernel import Routes
 
 # The master's box does most of the steadying, and larger weights only slow it down.
 _FIRST_WEIGHT, _MOST_WEIGHT = 0.3, 0.5

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from tourproof.decompose._kernel import Routes
 from tourproof.formulations.network import Floats
 from tourproof.formulations.routes import Tour
+from tourproof.kernel import Routes
 
 ZERO = 1e-6
 """A value or a reduced cost up to this counts as none."""
@@ -32,7 +32,7 @@ class Solution:
     @property
     def in_use(self) -> list[tuple[int, list[int], float]]:
         """The fleet, the path and the value of each route."""
-        return list(zip(self.routes.fleets().tolist(), self.paths, self.shares.tolist(), strict=True))
+        return list(zip(self.routes.vehicle_types().tolist(), self.paths, self.shares.tolist(), strict=True))
 
     @cached_property
     def flows(self) -> dict[tuple[int, int, int], float]:

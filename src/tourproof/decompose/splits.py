@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from tourproof.decompose._kernel import RichGraph
 from tourproof.decompose.caution import break_lengths
 from tourproof.decompose.context import Context
 from tourproof.formulations.restriction import vehicles_for
 from tourproof.formulations.routes import Tour
+from tourproof.kernel import RichGraph
 from tourproof.model import Break, Plan
 
 

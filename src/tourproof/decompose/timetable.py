@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from tourproof.decompose._kernel import RichGraph
 from tourproof.decompose.rich_graphs import RichFleet
 from tourproof.decompose.skeleton import Skeleton
 from tourproof.formulations.restriction import Scheduled, schedule_apart, schedule_plan, vehicles_for
 from tourproof.formulations.routes import Tour, route_of
 from tourproof.formulations.search import Search
+from tourproof.kernel import RichGraph
 from tourproof.model import Break, Plan, Precedence, Route
 from tourproof.validate import check_plan
 

@@ -7,7 +7,6 @@ from itertools import count
 
 import numpy as np
 
-from tourproof.decompose._kernel import Routes
 from tourproof.decompose.branching import Brancher
 from tourproof.decompose.context import Context
 from tourproof.decompose.coupling import Coupling
@@ -21,6 +20,7 @@ from tourproof.decompose.rich_paths import RichPaths
 from tourproof.decompose.rows import first_rows
 from tourproof.decompose.solution import Solution
 from tourproof.decompose.time_splits import TimeSplits
+from tourproof.kernel import Routes
 
 _NEARLY = 3e-7
 

@@ -1,0 +1,72 @@
+#include <stdexcept>
+
+#include "labelling/plain/pricing.hpp"
+
+namespace tourproof {
+
+// Beyond the meeting point, all of a label's completions are among the opposite labels made so far.
+bool Pricing::sweep_to_the_ends(double gap) {
+    if (bound == -kInfinity) throw std::logic_error("Only finished exact pricing can rule routes out.");
+    if (swept_gap_ > -kInfinity) return gap <= swept_gap_;
+    const std::vector<Store> halves[2] = {sweeps_[kForward].stores, sweeps_[kBackward].stores};
+    std::atomic<bool> is_whole = true;
+    share_out(2, std::min(2, effort_.threads), [&](int side, int) {
+        Sweep& sweep = sweeps_[side];
+        if (effort_.completion_bounds) sweep.require_completion(&halves[1 - side], gap);
+        while (is_whole && sweep.finished_ranges < priced_.buckets)
+            if (!sweep.advance()) is_whole = false;
+        sweep.require_completion(nullptr, kInfinity);
+    });
+    swept_gap_ = is_whole ? gap : std::numeric_limits<double>::lowest();
+    return is_whole;
+}
+
+// The least `lead` of a label that crosses the link in a route below the gap. Each path that does so is
+// dominated by such a label, and so has at least this much.
+std::optional<Amount> Pricing::first_useful(Direction direction, const Link& link, double gap,
+                                            std::int64_t& work) const {
+    const Store& sources = sweeps_[direction].stores[link.from];
+    const Store& store = sweeps_[opposite(direction)].stores[link.to];
+    Probe probe;
+    for (const Sweep::Entry& entry : sweeps_[direction].ordered[link.from]) {
+        const Amount lead = priced_.arrival(direction, link, entry.lead);
+        if (lead == kNever) break;
+        work += 5;
+        if (entry.cost + link.cost + priced_.reachable(store, lead).cheapest >= gap) continue;
+        if ((sources[entry.index].memory & link.barred) ||
+            !priced_.cross(direction, link, sources, entry.index, lead, probe))
+            continue;
+        if (priced_.completion(probe, priced_.graph.item_of[link.to], store, gap, false, work) >= 0)
+            return entry.lead;
+    }
+    return std::nullopt;
+}
+
+std::optional<Graph> Pricing::eliminate(double gap) {
+    if (!sweep_to_the_ends(gap)) return std::nullopt;
+    const Graph& graph = priced_.graph;
+    std::vector<Arc> arcs = graph.arcs;
+    std::vector<char> is_useful(arcs.size(), true);
+    for (Direction direction : {kForward, kBackward}) {
+        share_out(graph.nodes(), effort_.threads, [&](int node, int) {
+            std::int64_t work = 0;
+            for (const Link& link : priced_.links_into[direction][node]) {
+                if (!is_useful[link.arc] || stop_.is_due()) continue;
+                const std::optional<Amount> lead = first_useful(direction, link, gap, work);
+                is_useful[link.arc] = lead.has_value();
+                if (!lead) continue;
+                Crossing* crossings = arcs[link.arc].crossing;
+                crossings[direction].floor = priced_.arrival(direction, link, *lead);
+                Amount& ceiling = crossings[opposite(direction)].ceiling;
+                ceiling = std::min(ceiling, priced_.span - *lead);
+            }
+            work_ += work;
+        });
+    }
+    std::vector<Arc> kept;
+    for (int index = 0; index < arcs.size(); ++index)
+        if (is_useful[index]) kept.push_back(arcs[index]);
+    return graph.with_arcs(std::move(kept));
+}
+
+}  // namespace tourproof

@@ -1,0 +1,98 @@
+// Labelling in one direction over a bucket graph (Sadykov, Uchoa and Pessoa 2021).
+//
+// A bucket is a node with a range of the leading resource. Each bucket pulls its labels across the
+// links that lead into it, so dominated labels are never stored, and one node's store stays in the cache.
+#pragma once
+
+#include "labelling/plain/priced_graph.hpp"
+
+namespace tourproof {
+
+class Sweep {
+  public:
+    struct Entry {
+        double cost;
+        Amount lead;
+        int index;
+    };
+
+    Sweep(const PricedGraph& priced, Direction direction, const Effort& effort, const Stop& stop);
+
+    // Finishes the next range at every node. False if it had to give up.
+    bool advance();
+
+    // From now on, drop each label that none of these opposite ones completes below the limit.
+    void require_completion(const std::vector<Store>* opposite_stores, double limit) {
+        opposite_ = opposite_stores;
+        limit_ = limit;
+    }
+
+    // The labels that have yet to cross the k-th link into the node.
+    std::span<const Entry> waiting(int node, int k) const {
+        return std::span(ordered[links_[node][k].from]).subspan(cursors_[node][k].next);
+    }
+
+    // Appends the nodes from the label's own back to the origin.
+    void trace(int node, int index, std::vector<Node>& nodes) const;
+
+    std::vector<Store> stores;
+    std::vector<std::vector<Entry>> ordered;  // The labels of each node's finished buckets, by `lead`.
+    int finished_ranges = 0;
+    std::int64_t labels = 0, work = 0;
+
+  private:
+    // A path that crosses a link and forgets all dominates those that cross it later and cost more than
+    // it can. If the link leaves it no memory at all, the same goes for other links. Such cutoffs stop
+    // most candidates before any label is made, but only where the leading resource is the only one.
+    struct Cursor {
+        Amount due = 0;  // Nothing crosses the link and arrives before this.
+        int next = 0;    // In `ordered`.
+        int fresh = 0;   // In the store, for the labels of the range under way.
+        double cutoff = kInfinity;
+    };
+
+    struct Cutoff {
+        double cost = kInfinity;
+        Amount lead = 0;
+    };
+
+    struct Candidate {
+        double cost;
+        Amount lead;
+        int link, index;
+    };
+
+    static constexpr int kParts = 8;
+
+    void gather_finished(int node);
+    void gather_fresh(int node);
+    double consider(const Link& link, int k, int index, double cost, Amount lead);
+    void apply_cutoffs(int node);
+    int part_of(Amount lead) const { return static_cast<int>((lead - range_start_) * parts_per_unit_); }
+    bool settle(int node);
+    void close_range();
+    bool must_give_up();
+
+    const PricedGraph& priced_;
+    const Direction direction_;
+    const Effort& effort_;
+    const Stop& stop_;
+    const std::vector<std::vector<Link>>& links_;
+    std::vector<std::vector<Cursor>> cursors_;
+    std::vector<std::vector<int>> short_links_;  // Those that can begin and end in one range.
+    std::vector<Amount> opens_, closes_;
+    std::vector<double> cutoffs_, next_cutoffs_;  // By node: from the finished ranges, and from all so far.
+    std::array<Cutoff, kParts> part_cutoffs_;     // For the parts of the bucket under way.
+    Amount range_start_ = 0, range_end_ = 0;
+    const double parts_per_unit_;
+    const std::vector<Store>* opposite_ = nullptr;
+    double limit_ = kInfinity;
+    std::int64_t next_look_ = 0;
+    bool gave_up_ = false;
+    std::vector<Candidate> candidates_;
+    Labels survivors_;
+    std::vector<Digest> digests_;
+    std::vector<Entry> by_cost_;
+};
+
+}  // namespace tourproof

@@ -1,0 +1,156 @@
+// A rich graph under one vector of duals, with the three things that happen to a label: it is extended,
+// dominated or joined. Work is counted in steps of roughly a nanosecond.
+#pragma once
+
+#include "labelling/effort.hpp"
+#include "labelling/rich/scheduler.hpp"
+#include "labelling/rich/shelf.hpp"
+
+namespace tourproof::rich {
+
+// Weighted, less the duals of the flows. Infinite where the graph has no arc.
+Table reduced_prices(const Graph& graph, const Rows& rows, const double* duals);
+// As `CutStates` takes them.
+RankOne::Pairs arcs_between_items(const Graph& graph, const Rows& rows);
+
+// A link, with all that is the same for each label that takes it.
+struct Passage {
+    Place to;
+    const Cargo *before, *after;
+    int tail, head;  // The nodes, in the direction of the sweep.
+    Move move;
+    double price;          // Reduced.
+    double step, pending;  // Of the watched tally: on this arc, and yet to come for the pairs aboard.
+    Memory barred, gained;
+    const Word* remembered;
+};
+
+class PricedGraph {
+  public:
+    // A label that would dominate another by `slack`, but for the items and the cuts that it remembers.
+    // Most arcs forget those, and then the other label need not take them.
+    struct Shadow {
+        const Label* label = nullptr;
+        double slack = 0;
+        Memory extra = 0;
+    };
+
+    // What tells most of a label's ways on apart, without a look at the label.
+    struct Entry {
+        double least, base, time;
+        double amount;  // Of the watched tally: the leading one, or else the first that is awake.
+        const Label* label;
+        Memory memory;
+        Shadow shadow = {};
+    };
+
+    PricedGraph(const Graph& graph, std::shared_ptr<std::array<Places, 2>> places, const Rows& rows,
+                const double* duals, const Effort& effort);
+
+    Entry entry_of(const Label& label) const {
+        return {label.least, label.base,  label.time, watched_ < 0 ? 0 : label.slots()[watched_],
+                &label,      label.memory};
+    }
+
+    // Infinite if this pricing does without the arc.
+    double price(Direction direction, int from, int to) const {
+        return steps[direction].side.along(prices_, from, to);
+    }
+    Passage passage(Direction direction, Place from, const Link& link) const;
+
+    // The range of the leading resource in which the label arrives, or `ranges` if it does not.
+    int range_after(Direction direction, const Passage& passage, const Entry& entry) const {
+        if (graph.leading >= 0) return range_of(entry.amount + passage.step);
+        const double time = std::max(entry.time + passage.move.gap, passage.move.opens);
+        if (time > passage.move.closes || entry.time > passage.move.leave_by) return ranges;
+        return range_of(time - first_time_[direction]);
+    }
+
+    // A quick test that most misfits fail.
+    bool may_take(const Passage& passage, const Entry& entry) const {
+        return entry.time + passage.move.gap <= passage.move.closes && !(entry.memory & passage.barred) &&
+               entry.amount + passage.step + passage.pending <= most_amount_;
+    }
+
+    bool is_overshadowed(const Passage& passage, const Entry& entry) const {
+        const Shadow& shadow = entry.shadow;
+        if (!shadow.label || (shadow.extra & passage.barred) ||
+            graph.neighbours->translate(shadow.extra, passage.tail, passage.head))
+            return false;
+        return !cuts.words() || cuts.lead_is_within(shadow.label->states(), entry.label->states(),
+                                                    passage.remembered, shadow.slack);
+    }
+
+    // No label that has taken the passage has a lower `least`.
+    double estimate(const Passage& passage, const Entry& entry) const {
+        const double hourly = steps[kForward].hourly;
+        return passage.price +
+               std::max(entry.least + hourly * passage.move.gap, entry.base + hourly * passage.move.opens);
+    }
+
+    // The draft becomes the label, across the passage and not yet through its event. Or null.
+    Label* cross(const Steps& by, const Passage& passage, const Label& label, Draft& draft) const;
+    bool visit(const Steps& by, const Passage& passage, Label& label) const;
+
+    // Whether a label on the shelf does at least as well whatever follows.
+    bool is_dominated(Direction direction, const Label& label, const Cargo& cargo, const Shelf& shelf,
+                      std::int64_t& work) const;
+    // Of a label that none dominates: the darkest on the shelf, if any.
+    Shadow shadow_on(Direction direction, const Label& label, const Cargo& cargo, const Shelf& shelf,
+                     std::int64_t& work) const;
+    void shelve(Direction direction, const Label* label, int range, Shelf& shelf) const;
+
+    // The opposite labels that may follow the passage, or null.
+    const Shelf* opposite_shelf(Direction direction, const Passage& passage, const Shelves& shelves) const;
+    // Those of them that a label which arrives in this range may have room for.
+    Shelf::Prefix reachable(const Shelf& shelf, int range) const {
+        Shelf::Prefix prefix = shelf.up_to(has_completion_bounds_ ? ranges - 1 - range : ranges);
+        if (!has_completion_bounds_) prefix.cheapest = -kInfinity;
+        return prefix;
+    }
+
+    // An opposite label, among the first `count`, that completes one which has crossed at a cost below
+    // `limit`, which becomes the cost. With a scheduler it is the cheapest, and floors count.
+    const Label* completion(const Steps& by, const Label& label, const Cargo& cargo, const Shelf& shelf,
+                            int count, double& limit, Scheduler* scheduler, std::int64_t& work) const;
+
+    std::vector<Node> path_of(const Label* forward, const Label* backward) const;
+
+    const Graph& graph;
+    const CutStates cuts;
+    const Steps steps[2];
+    const std::shared_ptr<std::array<Places, 2>> places;
+    std::vector<double> prizes;  // By pair: the dual that it collects at its pickup.
+    int ranges;
+
+  private:
+    int range_of(double lead) const {
+        return static_cast<int>(std::clamp(lead / range_width_, 0.0, double(ranges)));
+    }
+
+    // A float that the sieve's rounding cannot bring below the true limit.
+    float loosely(double limit) const {
+        return static_cast<float>(limit + 2e-6 * std::abs(limit) + float_slack_);
+    }
+
+    // The neighbours that the label can still visit, and that a better one therefore may not remember.
+    Memory wanted_by(Direction direction, const Label& label) const {
+        const int node = graph.rules().events[label.event].node;
+        return ~(label.memory | graph.neighbours->out_of_reach(direction, node, label.time));
+    }
+
+    Outline outline(Direction direction, const Label& label) const;
+    void keep_promising_arcs(int per_node);
+    void divide_into_ranges(int most);
+
+    Table prices_;
+    int watched_;
+    double most_amount_ = kInfinity;
+    Scan scan_;
+    bool has_completion_bounds_;
+    double float_slack_, range_width_, first_time_[2];
+    Digest all_digest_bits_;
+    int sieved_slots_[2];
+};
+
+}  // namespace tourproof::rich
