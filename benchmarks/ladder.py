@@ -17,9 +17,10 @@ def row(path: Path) -> list[str]:
     network = build_network(problem)
     # With no time limit and on the CPU's clock, a busy machine gives the figures of an idle one.
     with patch("time.monotonic", time.process_time):
-        climb(network, search := Search(problem, Settings(time_limit=1e9)))
+        climb(network, search := Search.of(problem, Settings(time_limit=1e9)))
     cells = {
-        each["name"]: f"{each['bound']:,.0f} ({each['seconds']:.1f})" for each in search.statistics["ladder"]
+        each["name"]: f"{each['bound']:,.0f} ({each['seconds']:.1f})"
+        for each in search.ledger.statistics["ladder"]
     }
     return [path.stem, *(cells.get(rung.name, "") for rung in RUNGS)]
 

@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from tourproof.formats import read
     from tourproof.formulations.contract import Component
     from tourproof.formulations.families import Family
+    from tourproof.formulations.ledger import Progress
     from tourproof.formulations.registry import register
-    from tourproof.formulations.search import Progress
     from tourproof.model import (
         Charge,
         InputError,
@@ -75,7 +75,7 @@ _HOMES = {
     "Component": "formulations.contract",
     "Explanation": "analysis.explain",
     "Family": "formulations.families",
-    "Progress": "formulations.search",
+    "Progress": "formulations.ledger",
     "Result": "api.result",
     "VerifyResult": "api.verify",
     "bound": "api.bound",

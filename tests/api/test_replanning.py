@@ -124,7 +124,7 @@ def test_a_trimmed_horizon_holds_the_fixed_times_of_a_route_that_is_scheduled_ap
 
 
 def started(problem):
-    search = Search(problem, Settings())
+    search = Search.of(problem, Settings())
     starting_routes(build_network(problem), search)
     return search
 
@@ -136,8 +136,8 @@ def test_a_whole_plan_is_taken_over_at_no_higher_cost(seed):
     if plan and any(route.stops for route in plan.routes):
         search = started(replace(problem, first_routes=tuple(map(InjectedRoute.of, plan.routes))))
         skipped, cost = optimum(problem)
-        assert (search.verdict.skipped_mandatory, search.warnings) == (skipped, [])
-        assert search.verdict.cost == pytest.approx(cost)
+        assert (search.ledger.verdict.skipped_mandatory, search.ledger.warnings) == (skipped, [])
+        assert search.ledger.verdict.cost == pytest.approx(cost)
 
 
 def test_a_start_keeps_its_order_and_drops_only_what_does_not_fit():
@@ -147,8 +147,8 @@ def test_a_start_keeps_its_order_and_drops_only_what_does_not_fit():
     first = InjectedRoute(vehicle=0, stops=tuple(InjectedStop(index, False) for index in (1, 2, 0, 3)))
     problem = problem_of(shipments, [van(load_limits={"kg": LoadLimit(maximum=8)})], first_routes=(first,))
     search = started(problem)
-    assert [stop.shipment for stop in search.plan.routes[0].stops] == [1, 0, 3]
-    [warning] = search.warnings
+    assert [stop.shipment for stop in search.ledger.plan.routes[0].stops] == [1, 0, 3]
+    [warning] = search.ledger.warnings
     assert (warning.fault.code, warning.endswith("shipments 2.")) == (9000, True)
 
 

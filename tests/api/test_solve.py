@@ -78,7 +78,7 @@ def test_a_solver_that_ignores_the_limit_is_left_behind(monkeypatch):
     release = threading.Event()
 
     def hang(model, search):
-        search.stop()
+        search.budget.stop()
         release.wait()
 
     monkeypatch.setattr(CpSatModel, "run", hang)
@@ -93,7 +93,7 @@ def test_a_false_bound_is_tried_again_without_presolve_and_never_shown(monkeypat
     honest = CpSatModel.run
 
     def run(model, search):
-        return honest(model, search) if relents and not search.presolve else search.prove_bound(1e9)
+        return honest(model, search) if relents and not search.settings.presolve else search.prove_bound(1e9)
 
     monkeypatch.setattr(CpSatModel, "run", run)
     if relents:

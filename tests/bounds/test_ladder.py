@@ -16,19 +16,19 @@ from tourproof.model import LoadLimit
 
 def day(shipments=12):
     problem = tourproof.read(scattered(shipments))
-    return build_network(problem), Search(problem, Settings())
+    return build_network(problem), Search.of(problem, Settings())
 
 
 def names(search):
-    return [record["name"] for record in search.statistics["ladder"]]
+    return [record["name"] for record in search.ledger.statistics["ladder"]]
 
 
 def test_the_rungs_that_apply_are_recorded_and_the_best_is_proved():
     network, search = day()
     climb(network, search)
     assert names(search) == ["entries", "shifts", "arcs"]
-    bounds = [record["bound"] for record in search.statistics["ladder"]]
-    assert 0 < bounds[0] < bounds[-1] == search.bound_for(0)
+    bounds = [record["bound"] for record in search.ledger.statistics["ladder"]]
+    assert 0 < bounds[0] < bounds[-1] == search.ledger.bound_for(0)
 
 
 @pytest.mark.parametrize(("elsewhere", "tried"), [(0, ["arcs", "loads"]), (100, ["arcs"])])
@@ -36,7 +36,7 @@ def test_on_a_large_request_flows_are_left_out_once_the_arcs_trail(elsewhere, tr
     monkeypatch.setattr(arcs, "_LARGE", 0)
     vehicle = van(cost_per_kilometer=1, load_limits={"kg": LoadLimit(maximum=2)})
     problem = problem_of([dropped_at(place, demands={"kg": 1}) for place in (1, 2, 3)], [vehicle] * 2)
-    search = Search(problem, Settings())
+    search = Search.of(problem, Settings())
     search.prove_bound(elsewhere)
     climb(build_network(problem), search, rungs=RUNGS[2:])
     assert names(search) == tried
@@ -46,7 +46,7 @@ def test_without_time_only_the_quick_rung_runs():
     network, search = day()
     climb(network, search, seconds=0)
     assert names(search) == ["entries"]
-    assert search.bound_for(0) > 0
+    assert search.ledger.bound_for(0) > 0
 
 
 @pytest.mark.parametrize("rung", RUNGS[1:3], ids=lambda rung: rung.name)
@@ -55,7 +55,7 @@ def test_a_stop_reaches_the_solver(rung, monkeypatch):
     run, statuses = highspy.Highs.run, []
 
     def run_and_be_stopped(highs):
-        search.stop()
+        search.budget.stop()
         run(highs)
         statuses.append(highs.getModelStatus())
 
@@ -68,17 +68,17 @@ def test_a_solver_that_fails_leaves_the_quick_bound(monkeypatch):
     monkeypatch.setattr(Program, "solve", lambda *_, **__: False)
     network, search = day()
     climb(network, search)
-    assert search.bound_for(0) == search.statistics["ladder"][0]["bound"]
+    assert search.ledger.bound_for(0) == search.ledger.statistics["ladder"][0]["bound"]
 
 
 @pytest.mark.parametrize("cost", [1e-9, 1e12, 1e25])
 def test_extreme_costs_leave_the_bounds_true(cost):
     vehicle = van(fixed_cost=cost, cost_per_kilometer=cost, load_limits={"kg": LoadLimit(maximum=2**40)})
     problem = problem_of([dropped_at(place, demands={"kg": 2**39}) for place in (1, 2, 3)], [vehicle] * 2)
-    search = Search(problem, Settings())
+    search = Search.of(problem, Settings())
     climb(build_network(problem), search)
-    assert search.fewest_skips == 0
-    assert 0 < search.bound_for(0) <= 10 * cost * (1 + 1e-12)
+    assert search.ledger.fewest_skips == 0
+    assert 0 < search.ledger.bound_for(0) <= 10 * cost * (1 + 1e-12)
 
 
 @pytest.mark.parametrize(
@@ -90,9 +90,9 @@ def test_extreme_costs_leave_the_bounds_true(cost):
     ],
 )
 def test_nothing_to_serve_costs_nothing(problem):
-    search = Search(problem, Settings())
+    search = Search.of(problem, Settings())
     climb(build_network(problem), search)
-    assert search.bound_for(search.fewest_skips) == 0
+    assert search.ledger.bound_for(search.ledger.fewest_skips) == 0
 
 
 def test_the_quick_rungs_load_no_solver():

@@ -56,20 +56,20 @@ def solved(seed):
 
 
 def assert_holds(problem, skips, cost, reduce=True):
-    search = Search(problem, Settings())
+    search = Search.of(problem, Settings())
     network = build_network(problem, reduce=reduce)
     climb(network, search)
-    assert search.fewest_skips <= skips
-    if search.fewest_skips < skips:
-        search.prove_skips(skips)
+    assert search.ledger.fewest_skips <= skips
+    if search.ledger.fewest_skips < skips:
+        search.ledger.prove_skips(skips)
         climb(network, search)
-    assert search.bound_for(skips) <= cost + 1e-9 * max(1, cost), search.statistics["ladder"]
+    assert search.ledger.bound_for(skips) <= cost + 1e-9 * max(1, cost), search.ledger.statistics["ladder"]
 
 
 def assert_holds_on(seed, reduce=True):
     problem, plan = solved(seed)
     if plan is None:
-        climb(build_network(problem, reduce=reduce), Search(problem, Settings()))  # Any bound is true.
+        climb(build_network(problem, reduce=reduce), Search.of(problem, Settings()))  # Any bound is true.
     else:
         verdict = check_plan(problem, plan)
         assert_holds(problem, verdict.skipped_mandatory, verdict.cost, reduce)

@@ -58,7 +58,7 @@ def test_the_scale_follows_a_first_plan_that_pays_a_huge_penalty(monkeypatch):
     problem = town_problem(3, 14)
     problem = replace(problem, shipments=tuple(replace(each, penalty=1e15) for each in problem.shipments))
     best = solve(problem)
-    monkeypatch.setattr(improver.Improver, "start", lambda self: self._context.search.offer(Plan()))
+    monkeypatch.setattr(improver.Improver, "start", lambda self: self._context.search.ledger.offer(Plan()))
     result = solve(problem, options={"first_plan": False})
     assert (result.status, result.cost) == ("optimal", pytest.approx(best.cost))
 
@@ -115,7 +115,7 @@ def test_a_tree_proves_nothing_once_a_plan_skips_fewer(monkeypatch):
 
     monkeypatch.setattr(model.Tree, "grow", grow_costs_only)
     monkeypatch.setattr(model, "_do_without_trees", lambda *_: None)
-    monkeypatch.setattr(improver.Improver, "start", lambda self: self._context.search.offer(short))
-    monkeypatch.setattr(primal.Primal, "on_round", lambda self, _: self._context.search.offer(poor))
+    monkeypatch.setattr(improver.Improver, "start", lambda self: self._context.search.ledger.offer(short))
+    monkeypatch.setattr(primal.Primal, "on_round", lambda self, _: self._context.search.ledger.offer(poor))
     result = solve(problem, options={"first_plan": False}, time_limit=0.5)
     assert result.lower_bound <= best.cost < result.cost

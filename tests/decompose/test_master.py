@@ -25,7 +25,7 @@ from tourproof.kernel import Flow, Routes
 
 def solved_master(problem=None):
     problem = problem or town_problem(3, 14)
-    network, search = build_network(problem), Search(problem, Settings())
+    network, search = build_network(problem), Search.of(problem, Settings())
     suggest_insertion_plan(network, search)
     skeleton = Skeleton(network)
     for component in COMPONENTS:

@@ -112,7 +112,7 @@ def test_discounted_duals_close_a_node_with_a_route_that_is_cheaper_than_the_emp
 def root_round(seed):
     """Of a town, whose only plan so far comes from insertion."""
     problem = rich_town(seed, 7)
-    skeleton, search = skeleton_of(problem), Search(problem, Settings(threads=1))
+    skeleton, search = skeleton_of(problem), Search.of(problem, Settings(threads=1))
     suggest_insertion_plan(skeleton.network, search)
     context = Context(skeleton, Switches(plain_labels=False, annealing=False), search)
     objective = LeastCost(skeleton, search)
@@ -127,15 +127,19 @@ def test_a_dive_improves_a_poor_plan_and_proves_nothing():
     gains = 0
     for seed in TOWNS:
         context, root = root_round(seed)
-        search, skips = context.search, context.search.verdict.skipped_mandatory
-        first, bound, estimates = search.verdict.cost, search.bound_for(skips), dict(context.last_work)
+        search, skips = context.search, context.search.ledger.verdict.skipped_mandatory
+        first, bound, estimates = (
+            search.ledger.verdict.cost,
+            search.ledger.bound_for(skips),
+            dict(context.last_work),
+        )
         routes, arcs = root.master.routes.keys().tolist(), root.space.size
         neighbourhoods = Neighbourhoods(context, Improver(context), root, random.Random(seed))
         for _ in range(2):
             neighbourhoods.search(root)
-        gains += search.verdict.cost < first - 1e-6
-        assert search.bound_for(skips) == bound and not search.statistics.get("nodes")
-        assert not {"lp_bound", "root_bound"} & set(search.statistics)
+        gains += search.ledger.verdict.cost < first - 1e-6
+        assert search.ledger.bound_for(skips) == bound and not search.ledger.statistics.get("nodes")
+        assert not {"lp_bound", "root_bound"} & set(search.ledger.statistics)
         assert (root.master.routes.keys().tolist(), root.space.size) == (routes, arcs)
         assert not context.is_aside and context.last_work | {"master": 0} == estimates | {"master": 0}
     assert gains >= 2

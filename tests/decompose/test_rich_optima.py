@@ -23,7 +23,7 @@ from tests.support.random_problems import random_problem
 from tests.support.tiny_plans import dropped_at, problem_of, van
 from tourproof.api.run import Run
 from tourproof.decompose.twins import find_twins, needless_arcs
-from tourproof.formulations import search
+from tourproof.formulations import budget, search
 from tourproof.formulations.recipes import Choice
 from tourproof.formulations.routes import plan_of
 from tourproof.model import (
@@ -193,11 +193,11 @@ def test_a_run_proves_nothing_false_whenever_its_time_runs_out(seed, monkeypatch
     def run_for(looks):
         taken = count()
         clock = SimpleNamespace(monotonic=lambda: time.monotonic() + 1e6 * (next(taken) > looks))
-        monkeypatch.setattr(search, "time", clock)
+        monkeypatch.setattr(budget, "time", clock)
         run = Run(problem, Choice.parse("decompose", UNAIDED), search.Settings(time_limit=600))
-        with suppress(search.Stopped):
+        with suppress(budget.Stopped):
             run.build().run(run.search)
-        return run.search, next(taken)
+        return run.search.ledger, next(taken)
 
     _, needed = run_for(10**9)
     for looks in range(1, needed, 1 + needed // 6):

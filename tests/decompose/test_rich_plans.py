@@ -46,7 +46,7 @@ def annealed(context, iterations=300, seed=0, shedding=0.0, start=None):
 def first_verdict(problem):
     context = context_of(problem)
     Improver(context).start()
-    return context.search.verdict
+    return context.search.ledger.verdict
 
 
 def mixed_problem(seed, shipments, vehicles):
@@ -62,7 +62,9 @@ def test_the_checker_agrees_with_the_annealing_on_its_plans():
         if not skeleton.items or not (found := annealed(context, seed=seed, shedding=seed % 2 / 3)).is_plan:
             continue
         graphs = [fleet.graph for fleet in context.rich_fleets]
-        verdict = context.search.check(Splits(context).plan(tours_of(found.best), found.splits, graphs))
+        verdict = context.search.ledger.check(
+            Splits(context).plan(tours_of(found.best), found.splits, graphs)
+        )
         assert verdict.feasible, (seed, verdict.violations)
         assert verdict.cost == pytest.approx(found.cost + skeleton.constant), seed
         assert verdict.skipped_mandatory == found.skips + skeleton.network.forced_skips
@@ -120,15 +122,15 @@ def test_break_frequency_does_not_leave_a_run_without_a_plan():
 
 def test_both_threads_anneal_until_the_search_is_stopped(monkeypatch):
     context = context_of(tourproof.read(scattered(30)), threads=2)
-    suggest = context.search.suggest
+    suggest = context.search.ledger.suggest
 
     def suggest_and_stop(plan):
         context.stop.expire()
         return suggest(plan)
 
-    monkeypatch.setattr(context.search, "suggest", suggest_and_stop)
+    monkeypatch.setattr(context.search.ledger, "suggest", suggest_and_stop)
     improver = Improver(context)
     improver.to_the_end()
     improver.close()
-    assert context.search.verdict.skipped == ()
+    assert context.search.ledger.verdict.skipped == ()
     assert not context.is_helper_busy

@@ -60,7 +60,7 @@ def test_auto_gives_a_plan_and_a_bound_where_no_model_can_be_built(monkeypatch):
 def test_auto_says_what_it_chose_and_why(shipments, changes, backend, words):
     run = Run(replace(tourproof.read(scattered(shipments)), **changes), Choice.parse("auto"), Settings())
     run.build()
-    assert run.formulation.startswith(backend) and words in run.search.statistics["choice"]
+    assert run.formulation.startswith(backend) and words in run.search.ledger.statistics["choice"]
 
 
 def small_and_relaxed():

@@ -13,9 +13,9 @@ from tourproof.model import Break, BreakRequest, DurationLimit, Shipment, TimeWi
 
 def first_plan(request):
     problem = tourproof.read(request)
-    search = Search(problem, Settings())
+    search = Search.of(problem, Settings())
     suggest_insertion_plan(build_network(problem), search)
-    return search.verdict
+    return search.ledger.verdict
 
 
 def test_most_cases_get_a_plan_that_skips_no_more_than_the_optimum():
@@ -45,10 +45,10 @@ def test_a_pickup_is_put_off_to_keep_a_ride_short(limit, pickup_time):
 
 def test_insertion_adds_to_the_routes_that_it_starts_from():
     problem = problem_of([dropped_at(place) for place in (3, 1, 2, 4)], [van(cost_per_kilometer=1)] * 2)
-    network, search = build_network(problem), Search(problem, Settings())
+    network, search = build_network(problem), Search.of(problem, Settings())
     suggest_insertion_plan(network, search, [schedule(network, 1, [0, 1, 2])])
-    (route,) = search.plan.routes
-    assert (route.vehicle, search.verdict.skipped) == (1, ())
+    (route,) = search.ledger.plan.routes
+    assert (route.vehicle, search.ledger.verdict.skipped) == (1, ())
     assert [stop.shipment for stop in route.stops if stop.shipment < 3] == [0, 1, 2]
 
 
@@ -56,6 +56,6 @@ def test_an_empty_vehicle_is_tried_however_many_cheaper_places_fail():
     vehicle = van(fixed_cost=1000, route_duration_limit=DurationLimit(maximum=1300))
     shipments = [Shipment(deliveries=(at(1, duration=100),))] * 45
     problem = problem_of(shipments, [vehicle] * 5)
-    search = Search(problem, Settings())
+    search = Search.of(problem, Settings())
     suggest_insertion_plan(build_network(problem), search)
-    assert search.verdict.skipped == ()
+    assert search.ledger.verdict.skipped == ()

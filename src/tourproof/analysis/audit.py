@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from tourproof.analysis.rows import Row, printable, records, run_name
-from tourproof.formulations.search import OPTIMALITY_TOLERANCE
+from tourproof.formulations.ledger import OPTIMALITY_TOLERANCE
 
 if TYPE_CHECKING:
     import pandas as pd

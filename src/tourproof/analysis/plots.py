@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from tourproof.analysis.rows import Row, records
 from tourproof.analysis.summary import performance_ratios
-from tourproof.formulations.search import Progress
+from tourproof.formulations.ledger import Progress
 from tourproof.model import InputError
 from tourproof.report.canvas import as_text, axes, inches_across
 from tourproof.report.progress import BOUND_DASHES, curves

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import astuple
 from typing import TYPE_CHECKING, Any
 
-from tourproof.formulations.search import Progress
+from tourproof.formulations.ledger import Progress
 from tourproof.model import Break, InputError, Plan, Route, Stop
 
 if TYPE_CHECKING:

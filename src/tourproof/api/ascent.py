@@ -11,10 +11,11 @@ from tourproof.api.result import Result
 from tourproof.api.run import Run
 from tourproof.api.supervise import supervise
 from tourproof.bounds import climb
+from tourproof.formulations.ledger import OPTIMALITY_TOLERANCE, Progress
 from tourproof.formulations.network import Network
 from tourproof.formulations.preprocess import build_network
 from tourproof.formulations.recipes import Choice
-from tourproof.formulations.search import OPTIMALITY_TOLERANCE, Progress, Search, Settings
+from tourproof.formulations.search import Search, Settings
 from tourproof.model import Plan, Problem, SolverError, UnsupportedError, Verdict
 from tourproof.validate.certificate.document import Certificate
 
@@ -46,25 +47,29 @@ class Ascent:
         self._network: Network | None = None
 
     def measure(self, plan: Plan) -> Verdict:
-        verdict = self.search.suggest(plan)
+        verdict = self.search.ledger.suggest(plan)
         self._keeps_plan = verdict.feasible
         return verdict
 
     def find_plan(self, share: float) -> None:
         """Until the skips are known to be the fewest, and for at least this share of the time."""
-        enough = share * self.search.remaining
-        self._solve("auto", _FOR_A_PLAN, lambda search: search.skips_are_proved and search.seconds >= enough)
+        enough = share * self.search.budget.remaining
+        self._solve(
+            "auto",
+            _FOR_A_PLAN,
+            lambda search: search.ledger.skips_are_proved and search.budget.seconds >= enough,
+        )
 
     def ladder(self) -> None:
         def work() -> None:
             search = self.search
             network = self._network or build_network(
-                self.problem, self.families, checkpoint=search.checkpoint
+                self.problem, self.families, checkpoint=search.budget.checkpoint
             )
-            climb(network, search, seconds=_FOR_THE_LADDER * search.remaining)
+            climb(network, search, seconds=_FOR_THE_LADDER * search.budget.remaining)
 
         self._supervise(work)
-        climbed = self.search.statistics.get("ladder", ())
+        climbed = self.search.ledger.statistics.get("ladder", ())
         self.rungs += [RungResult(each["name"], each["bound"], each["seconds"]) for each in climbed]
 
     def root(self, share: float) -> bool:
@@ -73,7 +78,9 @@ class Ascent:
         with suppress(UnsupportedError):
             if not search.should_stop and (result := self._solve("decompose:branching=off", share)):
                 skips = math.inf if result.skipped_mandatory is None else result.skipped_mandatory
-                if result.lower_bound is not None and skips >= (search.progress.skipped_mandatory or 0):
+                if result.lower_bound is not None and skips >= (
+                    search.ledger.progress.skipped_mandatory or 0
+                ):
                     search.prove_bound(result.lower_bound, skips)
                     self.rungs.append(RungResult("root", result.lower_bound, result.seconds))
                 return True
@@ -83,8 +90,8 @@ class Ascent:
         from tourproof.certify.producer import certificates
 
         search, began = self.search, time.monotonic()
-        skips = search.verdict.skipped_mandatory if search.verdict else math.inf
-        better = certificates(self.problem, search.verdict, lambda: search.remaining)
+        skips = search.ledger.verdict.skipped_mandatory if search.ledger.verdict else math.inf
+        better = certificates(self.problem, search.ledger.verdict, lambda: search.budget.remaining)
         found = [next(better)]
 
         def work() -> None:
@@ -92,17 +99,19 @@ class Ascent:
                 found[0] = each
                 search.prove_bound(each.lower_bound, skips)
                 if each.fewest_skips is not None:
-                    search.prove_skips(int(skips))
+                    search.ledger.prove_skips(int(skips))
 
         self._supervise(work)
         best = found[0]
-        if search.verdict and best.lower_bound > search.verdict.cost * (1 + OPTIMALITY_TOLERANCE):
+        if search.ledger.verdict and best.lower_bound > search.ledger.verdict.cost * (
+            1 + OPTIMALITY_TOLERANCE
+        ):
             raise SolverError(f"The certified bound {best.lower_bound} is above the cost of a checked plan.")
         self.rungs.append(RungResult("certified", best.lower_bound, time.monotonic() - began))
         return best
 
     def _supervise(self, work: Callable[[], None]) -> None:
-        if self.search.remaining:
+        if self.search.budget.remaining:
             self.interrupted |= supervise(work, self.search, self._progress)
 
     def _solve(
@@ -110,31 +119,31 @@ class Ascent:
     ) -> Result | None:
         """A run of its own, from which this one takes the plan and what is proved about skips."""
         search = self.search
-        if not (seconds := share * search.remaining):
+        if not (seconds := share * search.budget.remaining):
             return None
         run = Run(self.problem, Choice.parse(formulation), replace(search.settings, time_limit=seconds))
-        if search.plan:
-            run.search.suggest(search.plan)
+        if search.ledger.plan:
+            run.search.ledger.suggest(search.ledger.plan)
 
         def watch(_: Progress) -> None:
             if self._progress:
-                self._progress(search.progress)
+                self._progress(search.ledger.progress)
             if is_done(run.search):
-                run.search.stop()
+                run.search.budget.stop()
 
         result = run.solve(watch)
         self._network = run.network or self._network
-        search.prove_skips(run.search.fewest_skips)
+        search.ledger.prove_skips(run.search.ledger.fewest_skips)
         if result.status == "infeasible":
-            search.prove_infeasible()
-            search.warnings += result.warnings[len(self.problem.warnings) :]
+            search.ledger.prove_infeasible()
+            search.ledger.warnings += result.warnings[len(self.problem.warnings) :]
         if result.plan and not self._keeps_plan:
-            search.suggest(result.plan)
-        elif (result.skipped_mandatory or 0) < (search.progress.skipped_mandatory or 0):
-            search.warnings.append(
+            search.ledger.suggest(result.plan)
+        elif (result.skipped_mandatory or 0) < (search.ledger.progress.skipped_mandatory or 0):
+            search.ledger.warnings.append(
                 f"Another plan skips only {result.skipped_mandatory} mandatory shipments, and ranks first."
             )
         if result.interrupted:
             self.interrupted = True
-            search.stop()
+            search.budget.stop()
         return result

@@ -13,7 +13,7 @@ from tourproof.formats import ensure_writable, read, write_atomically
 from tourproof.formats.certificates import certificate_json
 from tourproof.formats.inputs import Input
 from tourproof.formats.options import Reading
-from tourproof.formulations.search import Progress
+from tourproof.formulations.ledger import Progress
 from tourproof.model import Mode, Problem, SolverError, Violation
 
 # Each of the time that is left by then, where a certificate is to have the rest.
@@ -99,29 +99,29 @@ def bound_since(
     search, verdict = ascent.search, None
     if plan is not None:
         given, notes = plan_in(plan, problem, encoding)
-        search.warnings += notes
+        search.ledger.warnings += notes
         verdict = ascent.measure(given)
 
     wants_proof = certificate is not None
-    if search.plan is None:
+    if search.ledger.plan is None:
         ascent.find_plan(_FOR_A_GOOD_PLAN if wants_proof else 0.0)
     ascent.ladder()
     has_root = ascent.root(_FOR_THE_ROOT if wants_proof else 1.0)
     proof = ascent.certify() if wants_proof or not (has_root or search.should_stop) else None
 
-    with search.frozen():
-        if refutation := search.refutation:
+    with search.ledger.frozen():
+        if refutation := search.ledger.refutation:
             raise SolverError(f"A proof is false: {refutation}.")
-        now, notes = search.progress, list(dict.fromkeys(search.warnings))
+        now, notes = search.ledger.progress, list(dict.fromkeys(search.ledger.warnings))
     if proof and proof.lower_bound > now.lower_bound:
         # A search whose plan is proved takes no more bounds.
         now = _raised(now, proof.lower_bound)
-    if now.skipped_mandatory and not search.skips_are_proved:
+    if now.skipped_mandatory and not search.ledger.skips_are_proved:
         notes.append("A plan that skips fewer mandatory shipments may exist, at any cost.")
     if proof and certificate is not None:
         write_atomically(certificate, certificate_json(proof))
     return BoundResult(
-        lower_bound=None if search.infeasible else now.lower_bound,
+        lower_bound=None if search.ledger.infeasible else now.lower_bound,
         skipped_mandatory=now.skipped_mandatory,
         certified_bound=proof.lower_bound if proof and wants_proof else None,
         cost=verdict.cost if verdict else None,
@@ -129,7 +129,7 @@ def bound_since(
         feasible=verdict.feasible if verdict else None,
         violations=verdict.violations if verdict else (),
         rungs=tuple(ascent.rungs),
-        seconds=search.seconds,
+        seconds=search.budget.seconds,
         warnings=(*problem.warnings, *notes),
         interrupted=ascent.interrupted,
     )

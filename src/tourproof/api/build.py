@@ -12,8 +12,8 @@ from tourproof.api.run import Run, settings_for
 from tourproof.api.supervise import supervise
 from tourproof.formats import Source, ensure_writable, read, write_atomically
 from tourproof.formulations.contract import Option
+from tourproof.formulations.ledger import Progress
 from tourproof.formulations.recipes import Choice
-from tourproof.formulations.search import Progress
 from tourproof.formulations.stages import DirectModel, settle_skips
 from tourproof.model import InputError, Problem, SolverError
 
@@ -99,8 +99,8 @@ def export(
     run = Run(problem, Choice.parse(formulation, components, options), settings_for(problem, _NO_LIMIT))
     model = _direct_model(run)
     timed = run.again(settings_for(problem, time_limit))
-    if run.search.plan is not None:
-        timed.search.suggest(run.search.plan)
+    if run.search.ledger.plan is not None:
+        timed.search.ledger.suggest(run.search.ledger.plan)
     _export(timed, model, Path(path))
 
 
@@ -118,9 +118,9 @@ def _export(run: Run, model: DirectModel, path: Path) -> None:
     if supervise(lambda: settle_skips(model, search, 1.0), search, None):
         raise KeyboardInterrupt
     # Without a proof, only what is known to be lost may be skipped: the rest is the other solver's work.
-    skips = search.fewest_skips
-    if search.refutation:
-        raise SolverError(f"{run.formulation} gave a false proof: {search.refutation}.")
+    skips = search.ledger.fewest_skips
+    if search.ledger.refutation:
+        raise SolverError(f"{run.formulation} gave a false proof: {search.ledger.refutation}.")
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder) / f"model{ending}"
         model.export(draft, skips)

@@ -27,10 +27,12 @@ def start_from(run: "Run", given: GivenPlan, encoding: str | None = None) -> Non
     """The run ends with no worse a plan. Of one that breaks rules, it starts from what does not."""
     problem, search = run.problem, run.search
     plan, warnings = plan_in(given, problem, encoding)
-    verdict = search.suggest(plan)
-    search.warnings += warnings
+    verdict = search.ledger.suggest(plan)
+    search.ledger.warnings += warnings
     if not verdict.feasible:
-        search.warnings.append(f"The plan to start from must be mended. {verdict.violations[0].message}")
+        search.ledger.warnings.append(
+            f"The plan to start from must be mended. {verdict.violations[0].message}"
+        )
     routes = (
         replace(
             route, stops=tuple(stop for stop in route.stops if not problem.shipments[stop.shipment].ignore)

@@ -11,7 +11,7 @@ from warnings import warn
 from tourproof import formats
 from tourproof.formats import exports
 from tourproof.formats.paths import with_paths_at_hand
-from tourproof.formulations.search import Progress
+from tourproof.formulations.ledger import Progress
 from tourproof.model import Mode, Plan, Problem, TourproofError, Verdict
 
 if TYPE_CHECKING:

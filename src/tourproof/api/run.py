@@ -14,11 +14,13 @@ from tourproof.api.warm_start import starting_routes
 from tourproof.bounds import QUICK_RUNGS, climb
 from tourproof.formulations import registry
 from tourproof.formulations.automatic import deserves_a_trial, ranking
+from tourproof.formulations.budget import Stopped
 from tourproof.formulations.contract import Model
+from tourproof.formulations.ledger import Progress
 from tourproof.formulations.network import Network
 from tourproof.formulations.preprocess import build_network
 from tourproof.formulations.recipes import Choice, TooLargeError, choose
-from tourproof.formulations.search import Progress, Search, Settings
+from tourproof.formulations.search import Search, Settings
 from tourproof.heuristics.first_plan import suggest_first_plan
 from tourproof.heuristics.timing import tidied
 from tourproof.model import InputError, Mode, Problem, Route, SolverError, UnsupportedError
@@ -62,7 +64,9 @@ class Run:
             raise UnsupportedError(*problem.refusals)
         self.problem, self.choice = problem, choice
         self.families = registry.families_of(problem)
-        self.search = Search(problem, settings, [each.check for each in self.families if each.check], began)
+        self.search = Search.of(
+            problem, settings, [each.check for each in self.families if each.check], began
+        )
         self.formulation = choice.name
         self.network: Network | None = None
         self.start: list[Route] = []
@@ -71,12 +75,12 @@ class Run:
         """A fresh run on the same network, for a model that is built already."""
         run = Run(self.problem, self.choice, settings)
         run.formulation, run.network = self.formulation, self.network
-        run.search.prove_skips(self.network.forced_skips if self.network else 0)
+        run.search.ledger.prove_skips(self.network.forced_skips if self.network else 0)
         return run
 
     def solve(self, progress: Callable[[Progress], object] | None = None) -> Result:
         if self.problem.mode is not Mode.SOLVE:
-            return unsolved(self.problem, self.search.seconds)
+            return unsolved(self.problem, self.search.budget.seconds)
 
         def work() -> None:
             try:
@@ -87,8 +91,10 @@ class Run:
                 if self.choice.name != "auto":
                     raise
                 self.formulation = "insertion"
-                self.search.statistics["choice"] = "the problem is too large for every formulation"
-                self.search.warnings.append(f"The plan is a heuristic's and the bound is weak: {error}")
+                self.search.ledger.statistics["choice"] = "the problem is too large for every formulation"
+                self.search.ledger.warnings.append(
+                    f"The plan is a heuristic's and the bound is weak: {error}"
+                )
                 self._start_from_heuristic(improve=True)
                 assert self.network is not None
                 climb(self.network, self.search)
@@ -103,8 +109,10 @@ class Run:
     def _preprocess(self) -> None:
         search = self.search
         reduce = self.choice.is_on("preprocess")
-        self.network = build_network(self.problem, self.families, reduce=reduce, checkpoint=search.checkpoint)
-        search.prove_skips(self.network.forced_skips)
+        self.network = build_network(
+            self.problem, self.families, reduce=reduce, checkpoint=search.budget.checkpoint
+        )
+        search.ledger.prove_skips(self.network.forced_skips)
         self.start = starting_routes(self.network, search)
 
     def _is_settled_by_a_trial(self) -> bool:
@@ -114,13 +122,18 @@ class Run:
         is_free = choice.name == "auto" and not choice.settings and not search.settings.solver
         if not (is_free and deserves_a_trial(self.network)):
             return False
-        before = dict(search.statistics)
-        search.statistics["choice"] = "column generation gets a short first turn at a problem of this size"
-        with search.turn(min(_TRIAL_SECONDS, _TRIAL_SHARE * search.remaining)), suppress(UnsupportedError):
+        before = dict(search.ledger.statistics)
+        search.ledger.statistics["choice"] = (
+            "column generation gets a short first turn at a problem of this size"
+        )
+        seconds = min(_TRIAL_SECONDS, _TRIAL_SHARE * search.budget.remaining)
+        self.search = replace(search, budget=search.budget.part(seconds))
+        with suppress(UnsupportedError, Stopped):
             self.prove(self._model(replace(choice, name="decompose")))
+        self.search = search
         if search.should_stop:
             return True
-        search.statistics = before
+        search.ledger.statistics = before
         return False
 
     def _model(self, choice: Choice) -> Model:
@@ -129,18 +142,18 @@ class Run:
         recipe = choose(choice, self.network)
         self.formulation = recipe.formulation.name
         if choice.name == "auto":
-            search.statistics["choice"] = ranking(self.network)[recipe.formulation.backend]
+            search.ledger.statistics["choice"] = ranking(self.network)[recipe.formulation.backend]
         if search.settings.solver and recipe.formulation.backend != "mip":
-            search.warnings.append(
+            search.ledger.warnings.append(
                 f"{self.formulation} is no MIP, so it does not use {search.settings.solver}."
             )
-        search.statistics["components"] = {each.family: each.name for each in recipe.components}
+        search.ledger.statistics["components"] = {each.family: each.name for each in recipe.components}
         if choice.is_on("first_plan"):
             # The decomposition runs the local search itself, at moments of its own choosing.
             self._start_from_heuristic(improve=recipe.formulation.backend != "decompose")
         began = time.monotonic()
         model = recipe.formulation.build(self.network, recipe, search)
-        search.statistics["build_seconds"] = time.monotonic() - began
+        search.ledger.statistics["build_seconds"] = time.monotonic() - began
         return model
 
     def _start_from_heuristic(self, improve: bool) -> None:
@@ -155,53 +168,53 @@ class Run:
         search, began = self.search, time.monotonic()
         model.run(search)
         if self._distrust_presolve():
-            model.run(search)
-        search.statistics["solve_seconds"] = time.monotonic() - began
+            model.run(self.search)
+        search.ledger.statistics["solve_seconds"] = time.monotonic() - began
 
     def _distrust_presolve(self) -> bool:
         """The first time that a proof is refuted, drop all proofs and have the solver do without presolve."""
         search = self.search
-        if not (search.presolve and (refutation := search.refutation)):
+        if not (search.settings.presolve and (refutation := search.ledger.refutation)):
             return False
-        search.warnings.append(f"The solver was wrong, and went on without presolve: {refutation}.")
-        search.retract()
-        search.prove_skips(self.network.forced_skips if self.network else 0)
-        search.presolve = False
+        search.ledger.warnings.append(f"The solver was wrong, and went on without presolve: {refutation}.")
+        search.ledger.retract()
+        search.ledger.prove_skips(self.network.forced_skips if self.network else 0)
+        self.search = replace(search, settings=replace(search.settings, presolve=False))
         return True
 
     def _tidy(self) -> None:
-        if self.network and self.search.plan:
-            self.search.exchange(tidied(self.network, self.search.plan))
+        if self.network and self.search.ledger.plan:
+            self.search.ledger.exchange(tidied(self.network, self.search.ledger.plan))
 
     def result(self, interrupted: bool) -> Result:
         search = self.search
-        with search.frozen():
+        with search.ledger.frozen():
             self._distrust_presolve()  # A solver that was left behind has not come to that.
-            if refutation := search.refutation:
+            if refutation := search.ledger.refutation:
                 raise SolverError(f"{self.formulation} gave a false proof: {refutation}.")
             if search.settings.serve_all:
-                search.reject_skips()
-            now = search.progress
-            status: Status = "infeasible" if search.infeasible else "unknown"
-            if search.plan is not None:
-                status = "optimal" if search.is_optimal else "feasible"
-            notes = list(search.warnings)
-            notes += infeasibility_notes(self.problem) if search.infeasible else ()
-            if now.skipped_mandatory and not search.skips_are_proved:
+                search.ledger.reject_skips()
+            now = search.ledger.progress
+            status: Status = "infeasible" if search.ledger.infeasible else "unknown"
+            if search.ledger.plan is not None:
+                status = "optimal" if search.ledger.is_optimal else "feasible"
+            notes = list(search.ledger.warnings)
+            notes += infeasibility_notes(self.problem) if search.ledger.infeasible else ()
+            if now.skipped_mandatory and not search.ledger.skips_are_proved:
                 notes.append("A plan that skips fewer mandatory shipments may exist, at any cost.")
             return Result(
                 status=status,
                 cost=now.cost,
-                lower_bound=None if search.infeasible else now.lower_bound,
+                lower_bound=None if search.ledger.infeasible else now.lower_bound,
                 gap=now.gap,
                 skipped_mandatory=now.skipped_mandatory,
                 formulation=self.formulation,
                 seconds=now.seconds,
                 problem=self.problem,
-                plan=search.plan,
+                plan=search.ledger.plan,
                 warnings=(*self.problem.warnings, *notes),
                 interrupted=interrupted,
-                statistics=dict(search.statistics),
-                _verdict=search.verdict,
-                _history=(*search.history, now),
+                statistics=dict(search.ledger.statistics),
+                _verdict=search.ledger.verdict,
+                _history=(*search.ledger.history, now),
             )

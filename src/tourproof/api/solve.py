@@ -9,8 +9,8 @@ from tourproof.api.result import Result
 from tourproof.api.run import Run, settings_for
 from tourproof.formats import Source, read
 from tourproof.formulations.contract import Option
+from tourproof.formulations.ledger import Progress
 from tourproof.formulations.recipes import Choice
-from tourproof.formulations.search import Progress
 from tourproof.model import Problem
 
 

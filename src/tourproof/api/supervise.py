@@ -6,7 +6,9 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from tourproof.formulations.search import Progress, Search, Stopped
+from tourproof.formulations.budget import Stopped
+from tourproof.formulations.ledger import Progress
+from tourproof.formulations.search import Search
 
 _POLL_SECONDS = 0.1
 # How long a solver that was told to stop may take to hand over its last bound.
@@ -40,11 +42,11 @@ def supervise(
     interrupted = False
     try:
         worker.start()
-        while (left := search.remaining_in_all) and not done.wait(min(_POLL_SECONDS, left)):
-            if search.is_settled:
-                search.interrupt()
+        while (left := search.budget.remaining) and not done.wait(min(_POLL_SECONDS, left)):
+            if search.ledger.is_settled:
+                search.budget.interrupt()
             if progress:
-                progress(search.progress)
+                progress(search.ledger.progress)
     except KeyboardInterrupt:
         interrupted = True
     finally:
@@ -60,7 +62,7 @@ def _wind_down(search: Search, done: threading.Event) -> bool:
     with suppress(KeyboardInterrupt):
         # Again and again, since a solver that is only just starting misses the call.
         while not done.is_set() and time.monotonic() < give_up:
-            search.stop()
+            search.budget.stop()
             done.wait(_POLL_SECONDS / 5)
     return done.is_set()
 

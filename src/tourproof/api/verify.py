@@ -14,7 +14,7 @@ from tourproof.formats.inputs import Input
 from tourproof.formats.options import Reading
 from tourproof.formats.text import decode, name_of, parse_json, read_bytes
 from tourproof.formulations import registry
-from tourproof.formulations.search import OPTIMALITY_TOLERANCE
+from tourproof.formulations.ledger import OPTIMALITY_TOLERANCE
 from tourproof.model import InputError, Problem, UnsupportedError, Verdict, Violation
 from tourproof.validate import check_plan
 from tourproof.validate.certificate import verifier

@@ -21,7 +21,7 @@ def starting_routes(network: Network, search: Search) -> list[Route]:
     if not (constraints or problem.first_routes):
         return []
     routes = _Fitter(network, search, constraints).fit(problem.first_routes)
-    search.suggest(Plan(tuple(routes)))
+    search.ledger.suggest(Plan(tuple(routes)))
 
     made = {stop.shipment for route in routes for stop in route.stops}
     wanted = {stop.shipment for route in problem.first_routes for stop in route.stops}
@@ -34,7 +34,7 @@ def starting_routes(network: Network, search: Search) -> list[Route]:
 
 
 def _warn(search: Search, code: int, words: str) -> None:
-    search.warnings.append(Notice.about([_FIELD], words, code, NAMES[code]))
+    search.ledger.warnings.append(Notice.about([_FIELD], words, code, NAMES[code]))
 
 
 class _Fitter:
@@ -54,7 +54,7 @@ class _Fitter:
         for vehicle in dict.fromkeys([*bound, *firsts, *self.constraints, *idle]):
             offers = (firsts.get(vehicle), self.constraints.get(vehicle), InjectedRoute(vehicle=vehicle))
             for offer in filter(None, offers):
-                if self.search.remaining and (route := self._fitted(offer)):
+                if self.search.budget.remaining and (route := self._fitted(offer)):
                     self.routes[vehicle] = route
                     self.taken |= {stop.shipment for stop in route.stops}
                     break
@@ -73,7 +73,7 @@ class _Fitter:
 
         best = only(kept) if kept else None
         for shipment in dict.fromkeys(stop.shipment for stop in stops):
-            if shipment not in kept and self.search.remaining and (route := only(kept | {shipment})):
+            if shipment not in kept and self.search.budget.remaining and (route := only(kept | {shipment})):
                 best, kept = route, kept | {shipment}
         return best
 
@@ -87,7 +87,7 @@ class _Fitter:
         others = tuple(self.routes.values()) if is_coupled else ()
         passing: dict[Route, float] = {}
         for route in self._timings(offer):
-            verdict = self.search.check(Plan((*others, route)))
+            verdict = self.search.ledger.check(Plan((*others, route)))
             if all(_can_wait(violation, offer.vehicle) for violation in verdict.violations):
                 passing[route] = verdict.cost
         return min(passing, key=passing.__getitem__, default=None)

@@ -51,7 +51,7 @@ class ArcModel:
         for cut, dual in zip(cuts, program.duals[cut_rows], strict=True):
             tolls[np.ix_(cut.nodes, cut.nodes)] -= dual * (1 - ROUNDING)
         least, self.has_grown = self._price(program.duals, tolls, _FAINT_ARC * scale)
-        for up_to in {skips, min(skips, effort.search.fewest_skips)}:
+        for up_to in {skips, min(skips, effort.search.ledger.fewest_skips)}:
             program.upper[demand.skips] = up_to
             effort.prove_bound(program.bound() + least, up_to)
 

@@ -25,18 +25,18 @@ class Effort:
     def remaining(self) -> float:
         if self.search.should_stop:
             return 0.0
-        return max(0.0, min(self.search.remaining, self._deadline - time.monotonic()))
+        return max(0.0, min(self.search.budget.remaining, self._deadline - time.monotonic()))
 
     @property
     def skips(self) -> int:
         """A bound is shown only if it holds up to this many skips: the best plan's, or else the fewest."""
-        verdict = self.search.verdict
-        return verdict.skipped_mandatory if verdict else self.search.fewest_skips
+        verdict = self.search.ledger.verdict
+        return verdict.skipped_mandatory if verdict else self.search.ledger.fewest_skips
 
     @property
     def skip_counts(self) -> list[int]:
         """Those worth a bound, the most first: a later plan may skip fewer than the present one."""
-        return sorted({self.search.fewest_skips, self.skips}, reverse=True)
+        return sorted({self.search.ledger.fewest_skips, self.skips}, reverse=True)
 
     def prove_bound(self, bound: float, skips: int) -> None:
         self._of_rung[skips] = max(bound, self._of_rung.get(skips, 0.0))
@@ -54,4 +54,4 @@ class Effort:
     @property
     def best_bound(self) -> float:
         """From any rung or back end."""
-        return self.search.bound_for(self.skips)
+        return self.search.ledger.bound_for(self.skips)

@@ -39,8 +39,8 @@ def climb(
     network: Network, search: Search, *, seconds: float = math.inf, rungs: Sequence[Rung] = RUNGS
 ) -> None:
     """Hand ever better bounds to the search, for at most this long. The quick rungs run in any case."""
-    deadline = time.monotonic() + min(seconds, search.remaining)
-    search.prove_skips(network.forced_skips)
+    deadline = time.monotonic() + min(seconds, search.budget.remaining)
+    search.ledger.prove_skips(network.forced_skips)
     effort, fits = Effort(search), network.servable and len(network.nodes) <= _MOST_VISITS
     for rung in rungs:
         began = time.monotonic()
@@ -49,4 +49,4 @@ def climb(
             pkgutil.resolve_name(f"{__package__}.{rung.function}")(network, effort)
         if effort.rung_has_proved:
             record = {"name": rung.name, "bound": effort.rung_bound, "seconds": time.monotonic() - began}
-            search.statistics["ladder"] = [*search.statistics.get("ladder", ()), record]
+            search.ledger.statistics["ladder"] = [*search.ledger.statistics.get("ladder", ()), record]

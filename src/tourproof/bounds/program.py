@@ -70,7 +70,7 @@ class Program:
         highs.setOptionValue("objective_bound", enough)
         # Its limit counts all the runs of one object.
         highs.setOptionValue("time_limit", highs.getRunTime() + effort.remaining)
-        with effort.search.interruptible(self._interrupt):
+        with effort.search.budget.interruptible(self._interrupt):
             highs.run()
         solution = highs.getSolution()
         if not (solution.value_valid and solution.dual_valid):

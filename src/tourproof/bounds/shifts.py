@@ -16,9 +16,9 @@ _MARGIN = 1e-6
 
 def prove(network: Network, effort: Effort) -> None:
     model = ShiftModel(network)
-    if not effort.search.skips_are_proved:
+    if not effort.search.ledger.skips_are_proved:
         mandatory = model.demand.skipped_mandatory
-        effort.search.prove_skips(min(len(mandatory), _fewest(model, mandatory, effort)))
+        effort.search.ledger.prove_skips(min(len(mandatory), _fewest(model, mandatory, effort)))
     for skips in effort.skip_counts:
         model.program.upper[model.demand.skips] = skips
         for bound in Cases(model, effort).bounds():

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from tourproof.cli.output import number
 
 if TYPE_CHECKING:
-    from tourproof.formulations.search import Progress
+    from tourproof.formulations.ledger import Progress
 
 _SECONDS_BETWEEN_LINES = 1.0
 _SECONDS_OF_SILENCE = 10.0

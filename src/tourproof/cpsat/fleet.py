@@ -19,7 +19,7 @@ def size(network: Network) -> int:
 def build(network: Network, recipe: Recipe, search: Search) -> Skeleton:
     skeleton = Skeleton(network)
     for each in skeleton.usable_classes():
-        search.checkpoint()
+        search.budget.checkpoint()
         # An empty route has no last visit to be known by.
         if len(each.vehicles) == 1 or each.vehicle.used_if_empty:
             skeleton.layers += [
@@ -29,7 +29,7 @@ def build(network: Network, recipe: Recipe, search: Search) -> Skeleton:
             skeleton.layers.append(ClassLayer(skeleton, each, each.vehicles, each.nodes))
     skeleton.join_layers()
     for layer in skeleton.layers:
-        search.checkpoint()
+        search.budget.checkpoint()
         _count_routes(layer)
         if len(skeleton.layers) > 1:
             _stay_in_layer(layer)

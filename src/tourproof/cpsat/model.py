@@ -11,9 +11,10 @@ from tourproof.cpsat.objective import Units
 from tourproof.cpsat.plans import arc_values, read_plan
 from tourproof.cpsat.skeleton import Skeleton
 from tourproof.formulations.contract import Recipe
+from tourproof.formulations.ledger import OPTIMALITY_TOLERANCE
 from tourproof.formulations.network import Network
 from tourproof.formulations.recipes import TooLargeError
-from tourproof.formulations.search import OPTIMALITY_TOLERANCE, Search
+from tourproof.formulations.search import Search
 from tourproof.formulations.stages import solve_in_stages
 from tourproof.model import Plan, SolverError
 
@@ -35,16 +36,16 @@ class CpSatModel:
         if network.is_timed:
             _ = self.skeleton.times
         for component in recipe.components:
-            search.checkpoint()
+            search.budget.checkpoint()
             component.encode(self.skeleton)
 
     def run(self, search: Search) -> None:
-        search.statistics |= measures(self.skeleton.model) | {"nodes": 0}
+        search.ledger.statistics |= measures(self.skeleton.model) | {"nodes": 0}
         solve_in_stages(self, search)
 
     def minimise_skips(self, search: Search, seconds: float, presolve: bool) -> bool:
         def prove(bound: float) -> None:
-            search.prove_skips(math.ceil(bound - 1e-6))
+            search.ledger.prove_skips(math.ceil(bound - 1e-6))
 
         model = self.skeleton.model.clone()
         model.minimize(self.skeleton.skips)
@@ -57,16 +58,16 @@ class CpSatModel:
         scale = 0.0
         # A far cheaper plan leaves room for a finer scale, which may be what the proof still lacks.
         while not search.should_stop:
-            now = search.progress
+            now = search.ledger.progress
             model, units = self._cost_model(skips, now.cost or 0.0, now.lower_bound)
             if units.scale <= scale:
-                search.warnings.append(
+                search.ledger.warnings.append(
                     "The costs span too many digits for CP-SAT to close the last of the gap."
                 )
                 break
             scale = units.scale
-            status = self._solve(model, search, search.remaining, presolve, prove)
-            now = search.progress
+            status = self._solve(model, search, search.budget.remaining, presolve, prove)
+            now = search.ledger.progress
             is_left_open = now.skipped_mandatory == skips and (now.gap or 0.0) > OPTIMALITY_TOLERANCE
             if status != cp.OPTIMAL or not is_left_open:
                 return status != cp.INFEASIBLE
@@ -96,9 +97,11 @@ class CpSatModel:
         presolve: bool,
         on_bound: Callable[[float], None],
     ) -> cp.CpSolverStatus:
-        if search.plan is not None and not self._start_from(search.plan, model, search, presolve):
+        if search.ledger.plan is not None and not self._start_from(
+            search.ledger.plan, model, search, presolve
+        ):
             return cp.INFEASIBLE
-        solver = _solver(search, min(seconds, search.remaining), presolve)
+        solver = _solver(search, min(seconds, search.budget.remaining), presolve)
         watcher = _Watcher(self.skeleton, search)
 
         def report(bound: float) -> None:
@@ -107,7 +110,7 @@ class CpSatModel:
                 solver.stop_search()
 
         solver.best_bound_callback = report
-        with search.interruptible(solver.stop_search):
+        with search.budget.interruptible(solver.stop_search):
             status = solver.solve(model, watcher)
         if watcher.error:
             raise watcher.error
@@ -120,7 +123,7 @@ class CpSatModel:
             raise SolverError(f"CP-SAT rejects the model: {reason}")
         if status in (cp.OPTIMAL, cp.FEASIBLE):
             on_bound(solver.best_objective_bound)
-        search.statistics["nodes"] = search.statistics.get("nodes", 0) + solver.num_branches
+        search.ledger.statistics["nodes"] = search.ledger.statistics.get("nodes", 0) + solver.num_branches
         return status
 
     def _start_from(self, plan: Plan, model: cp.CpModel, search: Search, presolve: bool) -> bool:
@@ -129,15 +132,15 @@ class CpSatModel:
         False if the model rules the plan out. The plan is checked, so no proof from that model would count.
         """
         _hint(model, arc_values(self.skeleton, plan))
-        solver = _solver(search, search.remaining, presolve)
+        solver = _solver(search, search.budget.remaining, presolve)
         solver.parameters.fix_variables_to_their_hinted_value = True
         solver.parameters.max_deterministic_time = 1.0
         solver.parameters.num_workers = 1
         solver.parameters.subsolvers.clear()
-        with search.interruptible(solver.stop_search):
+        with search.budget.interruptible(solver.stop_search):
             status = solver.solve(model)
         if status in (cp.OPTIMAL, cp.FEASIBLE):
-            search.offer(read_plan(self.skeleton, solver))
+            search.ledger.offer(read_plan(self.skeleton, solver))
             _hint(model, dict(enumerate(solver.response_proto.solution)))
         return status != cp.INFEASIBLE
 
@@ -158,7 +161,7 @@ class _Watcher(cp.CpSolverSolutionCallback):
 
     def on_solution_callback(self) -> None:
         try:
-            self._search.offer(read_plan(self._skeleton, self))
+            self._search.ledger.offer(read_plan(self._skeleton, self))
         except Exception as error:
             self.error = error
         if self.error or self._search.should_stop:

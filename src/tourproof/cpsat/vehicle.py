@@ -27,7 +27,7 @@ def build(network: Network, recipe: Recipe, search: Search) -> Skeleton:
         )
         alike = []
         for vehicle, nodes in ordered.items():
-            search.checkpoint()
+            search.budget.checkpoint()
             alike.append(VehicleLayer(skeleton, each, (vehicle,), nodes))
             _circuit(alike[-1])
         if skeleton.ordered:
@@ -38,7 +38,7 @@ def build(network: Network, recipe: Recipe, search: Search) -> Skeleton:
     skeleton.join_layers()
     if recipe.options["intervals"] and network.is_timed:
         for layer in layers:
-            search.checkpoint()
+            search.budget.checkpoint()
             skeleton.model.add_no_overlap(layer.intervals)
     return skeleton
 

@@ -24,7 +24,7 @@ def _build(network: Network, recipe: Recipe, search: Search) -> Model:
         skeleton = Skeleton(network)
         skeleton.has_plug_ins = any(family.check for family in registry.families_of(network.problem))
         for component in recipe.components:
-            search.checkpoint()
+            search.budget.checkpoint()
             component.encode(skeleton)
         return skeleton
 

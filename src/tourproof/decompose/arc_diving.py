@@ -52,7 +52,7 @@ class ArcDive:
 
     def follow_plan(self, chains: int) -> None:
         """Force those arcs of the best plan that the LP likes most, until this many chains are left."""
-        routes = in_order(self._context, routes_in(self._context, self._context.search.plan))
+        routes = in_order(self._context, routes_in(self._context, self._context.search.ledger.plan))
         arcs = {arc for route in range(len(routes)) for arc in pairwise(routes.path(route)[1:-1])}
         for left in range(_GUIDED_LEVELS, 0, -1):
             flows = self._flows()

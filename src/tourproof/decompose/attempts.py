@@ -48,8 +48,8 @@ class Attempts(ABC):
     def _suggest(self, plan: Plan) -> bool:
         """Whether it passes the checker."""
         search = self._context.search
-        before, verdict = search.verdict, search.suggest(plan)
-        if search.verdict is not before:
+        before, verdict = search.ledger.verdict, search.ledger.suggest(plan)
+        if search.ledger.verdict is not before:
             self.confirmations = 0
         elif before and math.isclose(verdict.cost, before.cost):
             self.confirmations += 1

@@ -14,7 +14,8 @@ from tourproof.decompose.skeleton import Skeleton
 from tourproof.decompose.switches import Switches
 from tourproof.decompose.timetable import Timetable
 from tourproof.decompose.twins import find_twins, needless_arcs
-from tourproof.formulations.search import Search, Stopped
+from tourproof.formulations.budget import Stopped
+from tourproof.formulations.search import Search
 from tourproof.kernel import Deadline
 from tourproof.model import Plan
 
@@ -48,7 +49,7 @@ class Context:
         else:
             self._compile_rich()
         self.item_of: list[int] = skeleton.item_of.tolist()
-        self.stop = Deadline(search.remaining)
+        self.stop = Deadline(search.budget.remaining)
         self.known_plan: Plan | None = None
         """The last whose routes the master was given."""
         self.work: Counter[str] = Counter()
@@ -71,7 +72,7 @@ class Context:
     def _compile_rich(self) -> None:
         fleets = []
         for number in range(len(self.skeleton.fleets)):
-            self.search.checkpoint()
+            self.search.budget.checkpoint()
             fleets.append(rich_fleet(self.skeleton, number))
         self.timetable = Timetable(self.skeleton, fleets, self.search)
         self.refunds = charge_empty_trips(self.skeleton, self.timetable)
@@ -115,7 +116,7 @@ class Context:
             self.last_work, self.rests, self.known_plan, self.is_aside = kept
 
     def count(self, figure: str, amount: float = 1) -> None:
-        self.search.statistics[figure] = self.search.statistics.get(figure, 0) + amount
+        self.search.ledger.statistics[figure] = self.search.ledger.statistics.get(figure, 0) + amount
 
     @contextmanager
     def timed(self, part: str) -> Iterator[None]:

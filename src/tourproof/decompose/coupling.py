@@ -92,7 +92,7 @@ class Coupling:
         skips = self._network.forced_skips + len(set(self._skeleton.mandatory) - served)
         found = self._timetable.settle(tours, skips)
         if found.plan is not None:
-            search.offer(found.plan)
+            search.ledger.offer(found.plan)
         if self._objective.is_cost:
             return self._objective.weight * found.bound
         return math.inf if found.bound == math.inf else skips - self._network.forced_skips

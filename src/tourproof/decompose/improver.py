@@ -33,7 +33,7 @@ class Improver:
     def start(self) -> None:
         """A short run for each thread, and longer ones while mandatory items are left over."""
         for effort in (1, 2, 4):
-            if effort > 1 and self._context.search.skips_are_proved:
+            if effort > 1 and self._context.search.ledger.skips_are_proved:
                 return
             for attempt in self._attempts.first(effort):
                 self._submit([attempt])

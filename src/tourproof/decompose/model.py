@@ -16,7 +16,8 @@ from tourproof.decompose.primal import Primal
 from tourproof.decompose.skeleton import Skeleton
 from tourproof.decompose.switches import Switches
 from tourproof.decompose.tree import Tree, root_of
-from tourproof.formulations.search import Search, Stopped
+from tourproof.formulations.budget import Stopped
+from tourproof.formulations.search import Search
 
 # Beyond these, exact pricing does not finish: the visits of a route, if there are many items, and rich items.
 _MOST_VISITS, _FEW_ITEMS, _MOST_RICH_ITEMS = 60, 150, 600
@@ -34,19 +35,21 @@ class Decomposition:
 
     def run(self, search: Search) -> None:
         skeleton = self._encoded()
-        search.statistics.update(nodes=0, simplex_steps=0, enumerations=0, rollbacks=0, exact_schedules=0)
-        search.statistics.update(master_seconds=0.0, pricing_seconds=0.0, separation_seconds=0.0)
+        search.ledger.statistics.update(
+            nodes=0, simplex_steps=0, enumerations=0, rollbacks=0, exact_schedules=0
+        )
+        search.ledger.statistics.update(master_seconds=0.0, pricing_seconds=0.0, separation_seconds=0.0)
         context = Context(skeleton, self._switches, search)
         if skeleton.fewest_routes > skeleton.most_routes or any(f.fewest > f.most for f in skeleton.fleets):
-            search.prove_infeasible()
+            search.ledger.prove_infeasible()
             return
-        with search.interruptible(context.stop.expire), suppress(Stopped):
+        with search.budget.interruptible(context.stop.expire), suppress(Stopped):
             improver = Improver(context)
             try:
                 improver.start()
                 if _is_within_reach(context):
                     _grow_trees(context, improver)
-                if context.switches.branching and not search.should_stop and not search.is_optimal:
+                if context.switches.branching and not search.should_stop and not search.ledger.is_optimal:
                     _do_without_trees(context, improver)
             finally:
                 context.stop.expire()
@@ -54,7 +57,7 @@ class Decomposition:
 
 
 def _is_within_reach(context: Context) -> bool:
-    items, plan = len(context.skeleton.items), context.search.plan
+    items, plan = len(context.skeleton.items), context.search.ledger.plan
     longest = max((len(route.stops) for route in plan.routes), default=0) if plan else 0
     is_hopeless = (items > _FEW_ITEMS and longest > _MOST_VISITS) or items > _MOST_RICH_ITEMS
     return not (context.rich_fleets and is_hopeless)
@@ -66,7 +69,7 @@ def _do_without_trees(context: Context, improver: Improver) -> None:
     if context.switches.ladder:
         with improver.beside(), context.timed("ladder"):
             share = _LADDER_ALONE if context.threads > 1 else _LADDER_ALONE / 2
-            climb(context.skeleton.network, search, seconds=share * search.remaining)
+            climb(context.skeleton.network, search, seconds=share * search.budget.remaining)
     improver.to_the_end()
 
 
@@ -82,7 +85,7 @@ def _climb_once_if_slow(context: Context) -> None:
         if is_due and context.work.total() > _WORK_BEFORE_LADDER:
             is_due = False
             with context.timed("ladder"):
-                seconds = min(_LADDER_AHEAD * search.remaining, (items / 80) ** 2)
+                seconds = min(_LADDER_AHEAD * search.budget.remaining, (items / 80) ** 2)
                 climb(context.skeleton.network, search, seconds=seconds)
 
     if context.switches.ladder and (context.rich_fleets or items > _MOST_ITEMS_WITHOUT_LADDER):
@@ -96,7 +99,7 @@ def _grow_trees(context: Context, improver: Improver) -> None:
     _climb_once_if_slow(context)
 
     def plant(objective: Objective) -> Tree:
-        routes = routes_in(context, search.plan)
+        routes = routes_in(context, search.ledger.plan)
         routes.extend(improver.met)
         return Tree(
             context, objective, root_of(context, objective, in_order(context, routes)), primal.on_round
@@ -105,11 +108,11 @@ def _grow_trees(context: Context, improver: Improver) -> None:
     skips: Tree | None = None
     costs: Tree | None = None
     while not search.should_stop:
-        if not search.skips_are_proved:
+        if not search.ledger.skips_are_proved:
             skips = skips or plant(FewestSkips(skeleton, search))
             skips.grow(until_work=2 * context.work.total() + SECOND)
         is_last_turn = skips is None or skips.is_done
-        if search.verdict is not None and not search.should_stop:
+        if search.ledger.verdict is not None and not search.should_stop:
             if costs is None or costs.objective.is_obsolete:
                 costs = plant(LeastCost(skeleton, search))
             costs.grow(until_work=math.inf if is_last_turn else 1.5 * context.work.total())

@@ -60,7 +60,7 @@ class Neighbourhoods:
         self.failures = self.failures + 1 if self.objective.cutoff == cutoff else 0
         log.debug(
             "%6.2f s  dived to %d chains  cutoff %.3f",
-            context.search.seconds,
+            context.search.budget.seconds,
             dive.chains,
             self.objective.cutoff / self.objective.scale,
         )

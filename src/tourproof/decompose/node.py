@@ -250,7 +250,7 @@ class NodeSolver:
         return cuts.rank_one_cuts(self.master, solution, memory, most_items)
 
     def _report(self, generation: Generation, proof: Proof | None) -> None:
-        master, scale, statistics = self.master, self._objective.scale, self._context.search.statistics
+        master, scale, statistics = self.master, self._objective.scale, self._context.search.ledger.statistics
         if proof and not self._depth and self._objective.is_cost:
             ceiling = self._objective.rounded(self._objective.cutoff)
             statistics.setdefault("lp_bound", min(self.bound, ceiling) / scale)
@@ -258,13 +258,15 @@ class NodeSolver:
             statistics["nonzeros"] = master.nonzeros
             if not any(row.kind.is_cut for row in master.rows):
                 duals = (generation.solution.duals / scale).tolist()
-                self._context.search.prices = dict(zip(self._context.skeleton.items, duals, strict=False))
+                self._context.search.ledger.prices = dict(
+                    zip(self._context.skeleton.items, duals, strict=False)
+                )
         if self._context.is_aside:
             return
         log.debug(
             "%6.2f s  depth %d  bound %.3f  LP %.3f  cutoff %.3f  %s %d  routes %d  "
             "cuts %d + %d  steps %d  pricing %.3f",
-            self._context.search.seconds,
+            self._context.search.budget.seconds,
             self._depth,
             self.bound / scale,
             generation.solution.value / scale,

@@ -82,19 +82,19 @@ class FewestSkips(Objective):
         self._mandatory = len(skeleton.mandatory)
 
     def _wanted(self) -> float:
-        verdict = self._search.verdict
+        verdict = self._search.ledger.verdict
         return self._mandatory + 1 if verdict is None else verdict.skipped_mandatory - self._forced_skips
 
     def prove(self, bound: float) -> None:
         skips = round(self.rounded(max(0.0, bound)))
         if skips > self._mandatory:
-            self._search.prove_infeasible()
+            self._search.ledger.prove_infeasible()
         else:
-            self._search.prove_skips(self._forced_skips + skips)
+            self._search.ledger.prove_skips(self._forced_skips + skips)
 
     @property
     def is_obsolete(self) -> bool:
-        return self._search.skips_are_proved
+        return self._search.ledger.skips_are_proved
 
 
 class LeastCost(Objective):
@@ -104,8 +104,8 @@ class LeastCost(Objective):
 
     def __init__(self, skeleton: Skeleton, search: Search) -> None:
         super().__init__(skeleton, search)
-        assert search.verdict is not None
-        first = search.verdict
+        assert search.ledger.verdict is not None
+        first = search.ledger.verdict
         self._skips, self._first_cost = first.skipped_mandatory, first.cost
         costs = [fleet.least_cost[fleet.arcs] for fleet in skeleton.fleets]
         amounts = np.unique(
@@ -125,9 +125,9 @@ class LeastCost(Objective):
             self.fewest_routes = _routes_to_hold(skeleton, dear, self.most_skips or 0)
 
     def _wanted(self) -> float:
-        assert self._search.verdict is not None
-        cost = self._search.verdict.cost
-        return self.scale * (cost - 0.99 * self._search.target_gap * max(1.0, cost))
+        assert self._search.ledger.verdict is not None
+        cost = self._search.ledger.verdict.cost
+        return self.scale * (cost - 0.99 * self._search.ledger.target_gap * max(1.0, cost))
 
     def prove(self, bound: float) -> None:
         self._search.prove_bound(self.rounded(bound) / self.scale, self._skips)
@@ -135,7 +135,7 @@ class LeastCost(Objective):
     @property
     def is_obsolete(self) -> bool:
         """A far cheaper plan calls for another scale."""
-        verdict = self._search.verdict
+        verdict = self._search.ledger.verdict
         assert verdict is not None
         return verdict.skipped_mandatory < self._skips or 1e4 * max(1.0, verdict.cost) < self._first_cost
 

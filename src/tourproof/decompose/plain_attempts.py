@@ -25,7 +25,9 @@ class PlainAttempts(Attempts):
             return [self._pyvrp.attempt(5 * effort * self._items)] if self._pyvrp else []
         iterations = effort * min(self._items**2, 100 * self._items, 30_000)
         context, problem = self._context, self._context.skeleton.problem
-        start = routes_in(context, context.search.plan if problem.injected or problem.first_routes else None)
+        start = routes_in(
+            context, context.search.ledger.plan if problem.injected or problem.first_routes else None
+        )
         return [self._anneal(start, iterations, 1.0, 3 * self._items) for _ in range(min(2, context.threads))]
 
     def following(self, solution: Solution | None) -> list[Attempt]:
@@ -41,7 +43,7 @@ class PlainAttempts(Attempts):
             start = self._rounded(solution)
             return [self._anneal(start, 40 * min(items, 300), self._random.choice((0.1, 0.3, 0.5)))]
         if self._turn % 16 or items > _MOST_ITEMS_TO_RESTART:
-            return [self._anneal(routes_in(context, context.search.plan), 150 * min(items, 300), 0.6)]
+            return [self._anneal(routes_in(context, context.search.ledger.plan), 150 * min(items, 300), 0.6)]
         return [self._anneal(Routes(), 250 * items, 1.5)]
 
     def complete(self, fixed: Routes, rest: Solution) -> None:
@@ -66,7 +68,7 @@ class PlainAttempts(Attempts):
 
     def _take(self, tours: list[Tour]) -> None:
         if (plan := plan_for(self._context, tours)) is not None:
-            self._context.search.suggest(plan)
+            self._context.search.ledger.suggest(plan)
 
 
 def _annealing(context: Context) -> Annealing:

@@ -63,6 +63,8 @@ def offer(context: Context, solution: Solution) -> None:
         if all(context.resources[k].allow(path) for k, path, _ in solution.in_use):
             if (plan := plan_for(context, tours)) is None:
                 raise SolverError("The master's routes cannot be given times and vehicles.")
-            context.search.offer(plan)
+            context.search.ledger.offer(plan)
     elif (plan := plan_for(context, tours)) is not None:
-        (context.search.suggest if context.skeleton.has_plug_ins else context.search.offer)(plan)
+        (context.search.ledger.suggest if context.skeleton.has_plug_ins else context.search.ledger.offer)(
+            plan
+        )

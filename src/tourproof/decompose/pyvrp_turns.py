@@ -55,11 +55,11 @@ class PyvrpTurns:
 
         def attempt() -> None:
             with self._lock, context.timed("heuristic"):
-                tours = self._search.run(iterations, tours_of(routes_in(context, context.search.plan)))
-            before = context.search.verdict
+                tours = self._search.run(iterations, tours_of(routes_in(context, context.search.ledger.plan)))
+            before = context.search.ledger.verdict
             if tours is not None:
                 self._take(tours)
-            self.failures = self.failures + 1 if context.search.verdict is before else 0
+            self.failures = self.failures + 1 if context.search.ledger.verdict is before else 0
 
         return attempt
 
@@ -70,7 +70,8 @@ class PyvrpTurns:
 
         skeleton, search = self._context.skeleton, self._context.search
         may_skip = (
-            search.verdict is not None and search.verdict.skipped_mandatory > skeleton.network.forced_skips
+            search.ledger.verdict is not None
+            and search.ledger.verdict.skipped_mandatory > skeleton.network.forced_skips
         )
         rates = [
             Rates(fleet.cost, fleet.timing.hourly, fleet.timing.longest)

@@ -147,7 +147,7 @@ class RichAttempts(Attempts):
 
         def attempt() -> None:
             assert annealing is not None
-            plan, began = context.search.plan if start is None else None, time.monotonic()
+            plan, began = context.search.ledger.plan if start is None else None, time.monotonic()
             with context.timed("heuristic"):
                 found = annealing.run(
                     routes_in(context, plan) if start is None else start,
@@ -172,7 +172,7 @@ class RichAttempts(Attempts):
         return attempt
 
     def _may_save_a_vehicle(self) -> bool:
-        now = self._context.search.progress
+        now = self._context.search.ledger.progress
         if not (self._vehicle_cost and self._context.switches.shedding):
             return False
         return now.cost is None or now.cost - now.lower_bound > self._vehicle_cost / 2
@@ -187,7 +187,7 @@ class RichAttempts(Attempts):
         context, search, skeleton = self._context, self._context.search, self._context.skeleton
         skips, cost = found.skips + skeleton.network.forced_skips, found.cost + skeleton.constant
         log.debug("annealed to %.2f, %d routes, in %d iterations", cost, len(found.best), found.iterations)
-        best = search.verdict
+        best = search.ledger.verdict
         if not found.is_plan or (best and skips > best.skipped_mandatory):
             return
         if best and skips == best.skipped_mandatory and is_above(cost, best.cost):
@@ -199,13 +199,13 @@ class RichAttempts(Attempts):
             if is_valid := plan is not None and self._suggest(plan):
                 break
         key = frozenset(found.best.keys().tolist())
-        if key not in self._timed and self._needs_solver(is_valid) and search.remaining:
+        if key not in self._timed and self._needs_solver(is_valid) and search.budget.remaining:
             self._timed.add(key)
-            before = search.statistics.get("exact_schedules", 0)
+            before = search.ledger.statistics.get("exact_schedules", 0)
             if plan := plan_for(context, tours):
                 is_valid |= self._suggest(plan)
             context.work["local search"] += _SCHEDULE_WORK * (
-                search.statistics.get("exact_schedules", 0) - before
+                search.ledger.statistics.get("exact_schedules", 0) - before
             )
         if not is_cautious:
             self._failures += -1 if is_valid else 1
@@ -223,7 +223,9 @@ class RichAttempts(Attempts):
         search = self._context.search
         with self._context.timed("heuristic"):
             suggest_insertion_plan(
-                self._context.skeleton.network, search, search.plan.routes if search.plan else ()
+                self._context.skeleton.network,
+                search,
+                search.ledger.plan.routes if search.ledger.plan else (),
             )
 
 

@@ -131,7 +131,7 @@ class RichPaths(Paths[RichGraph]):
         return true_costs(self.graphs, routes)
 
     def fresh_routes(self) -> Routes:
-        context, plan = self.context, self.context.search.plan
+        context, plan = self.context, self.context.search.ledger.plan
         if plan is context.known_plan:
             return Routes()
         context.known_plan = plan

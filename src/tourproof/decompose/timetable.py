@@ -77,7 +77,9 @@ class Timetable:
         return self._known.get(key) or self._remember(key, self._solved(tours, with_span=with_span))
 
     def _solved(self, tours: Sequence[Tour], *, with_span: bool) -> Scheduled:
-        self._search.statistics["exact_schedules"] = self._search.statistics.get("exact_schedules", 0) + 1
+        self._search.ledger.statistics["exact_schedules"] = (
+            self._search.ledger.statistics.get("exact_schedules", 0) + 1
+        )
         found = schedule_apart(self._network, tours, self._search, with_span=with_span)
         if found.plan is None:
             return found

@@ -131,7 +131,9 @@ class Tree:
         if self._is_exact and bound > -math.inf and not objective.is_obsolete:
             objective.prove(bound)
             if is_root and objective.is_cost:
-                self._context.search.statistics["root_bound"] = objective.rounded(bound) / objective.scale
+                self._context.search.ledger.statistics["root_bound"] = (
+                    objective.rounded(bound) / objective.scale
+                )
 
 
 def root_of(context: Context, objective: Objective, routes: Routes) -> Node:

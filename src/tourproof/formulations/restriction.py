@@ -102,23 +102,26 @@ def _solve(
     network: Network, families: list[Family], search: Search, skips: int, idle: Container[int] = ()
 ) -> Scheduled:
     """Whatever stops it early leaves a weaker bound."""
-    settings = Settings(time_limit=search.remaining, seed=search.settings.seed)
-    inner = Search(network.problem, settings, [family.check for family in families if family.check])
-    inner.fewest_skips = skips
+    settings = Settings(time_limit=search.budget.remaining, seed=search.settings.seed)
+    inner = Search.of(network.problem, settings, [family.check for family in families if family.check])
+    inner.ledger.fewest_skips = skips
     try:
         recipe = direct_recipe(network, families)
-        with search.interruptible(inner.stop):
+        with search.budget.interruptible(inner.budget.stop):
             model = recipe.formulation.build(network, recipe, inner)
             assert isinstance(model, DirectModel)
             for layer in model.skeleton.layers:
                 if layer.vehicles[0] in idle:
                     model.skeleton.add(layer.active <= 0)
             # The model is tiny, and presolve is where solvers have been wrong.
-            if not model.minimise_skips(inner, inner.remaining, False) or inner.fewest_skips > skips:
+            if (
+                not model.minimise_skips(inner, inner.budget.remaining, False)
+                or inner.ledger.fewest_skips > skips
+            ):
                 return Scheduled(math.inf)
-            if not inner.skips_are_proved:
+            if not inner.ledger.skips_are_proved:
                 return Scheduled(0.0)
             model.minimise_cost(inner, skips, False)
     except UnsupportedError:
         return Scheduled(0.0)
-    return Scheduled(inner.bound_for(skips), inner.plan)
+    return Scheduled(inner.ledger.bound_for(skips), inner.ledger.plan)

@@ -32,37 +32,37 @@ class DirectModel(Model, Protocol):
 def solve_in_stages(model: DirectModel, search: Search) -> None:
     """A large penalty for each skip would do in one stage, but would spoil the bound and the scaling."""
     settle_skips(model, search, _SHARE_FOR_SKIPS)
-    if search.verdict is None:
+    if search.ledger.verdict is None:
         settle_skips(model, search, 1.0)
     _settle_cost(model, search)
-    if not search.skips_are_proved:
-        before = search.plan
+    if not search.ledger.skips_are_proved:
+        before = search.ledger.plan
         settle_skips(model, search, _SHARE_FOR_SKIPS)
-        if search.plan is not before:
+        if search.ledger.plan is not before:
             _settle_cost(model, search)
 
 
 def settle_skips(model: DirectModel, search: Search, share: float) -> None:
     """Look for the plan with the fewest skips, within a share of the time that is left."""
     # Presolve has been caught calling feasible models infeasible, so that answer is asked for twice.
-    for presolve in (True, False) if search.presolve else (False,):
-        if search.should_stop or search.skips_are_proved:
+    for presolve in (True, False) if search.settings.presolve else (False,):
+        if search.should_stop or search.ledger.skips_are_proved:
             return
-        if model.minimise_skips(search, share * search.remaining, presolve):
+        if model.minimise_skips(search, share * search.budget.remaining, presolve):
             return
-    search.prove_infeasible()
+    search.ledger.prove_infeasible()
 
 
 def _settle_cost(model: DirectModel, search: Search) -> None:
-    if search.verdict is None:
+    if search.ledger.verdict is None:
         return
-    skips = search.verdict.skipped_mandatory
-    for presolve in (True, False) if search.presolve else (False,):
+    skips = search.ledger.verdict.skipped_mandatory
+    for presolve in (True, False) if search.settings.presolve else (False,):
         if search.should_stop:
             return
         if model.minimise_cost(search, skips, presolve):
             # A plan with fewer skips may turn up on the way, and it needs a bound of its own.
-            if search.verdict.skipped_mandatory < skips:
+            if search.ledger.verdict.skipped_mandatory < skips:
                 _settle_cost(model, search)
             return
-    search.prove_infeasible()  # Which the plan refutes.
+    search.ledger.prove_infeasible()  # Which the plan refutes.

@@ -35,9 +35,9 @@ def suggest_first_plan(
     if not (is_plain or improve):
         return
     suggest_insertion_plan(network, search, start, check_each_step=not is_plain)
-    if is_plain and search.verdict is None:
+    if is_plain and search.ledger.verdict is None:
         suggest_insertion_plan(network, search, start)
-    if improve and is_plain and len(network.servable) >= _FEWEST_FOR_LOCAL_SEARCH and search.remaining:
+    if improve and is_plain and len(network.servable) >= _FEWEST_FOR_LOCAL_SEARCH and search.budget.remaining:
         from tourproof.heuristics.pyvrp_data import Rates
         from tourproof.heuristics.pyvrp_plans import LocalSearch
 
@@ -46,9 +46,9 @@ def suggest_first_plan(
         iterations = min(arcs // _ARCS_PER_ITERATION, _MOST_ITERATIONS_PER_VISIT * len(network.servable))
         known = [
             (network.classes.index(network.class_of(route.vehicle)), path_of(network, route)[1:-1])
-            for route in (search.plan.routes if start and search.plan else ())
+            for route in (search.ledger.plan.routes if start and search.ledger.plan else ())
             if route.stops
         ]
         tours = LocalSearch(network, rates, search).run(iterations, known)
         if tours is not None and (plan := plan_of(network, tours)) is not None:
-            search.suggest(plan)
+            search.ledger.suggest(plan)

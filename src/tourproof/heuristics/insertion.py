@@ -25,10 +25,10 @@ def suggest_insertion_plan(
         group = [index for index in waiting if network.problem.shipments[index].is_mandatory == mandatory]
         # A shipment that requires another type gets a second chance, once that type is on a route.
         for _ in range(2 if network.problem.requirements else 1):
-            group = [index for index in group if not (search.remaining and builder.insert(index))]
+            group = [index for index in group if not (search.budget.remaining and builder.insert(index))]
         # Serving nothing is a plan too, but not one to show for having had no time.
-        if search.remaining or any(route.stops for route in builder.routes.values()):
-            search.suggest(Plan(tuple(builder.routes.values())))
+        if search.budget.remaining or any(route.stops for route in builder.routes.values()):
+            search.ledger.suggest(Plan(tuple(builder.routes.values())))
 
 
 def _urgency(network: Network, shipment: int) -> tuple[int, int, float]:
@@ -98,7 +98,7 @@ class _Builder:
     def _passes(self, route: Route) -> bool:
         coupled = self.network.problem.precedences or self.network.problem.extras
         routes = self.routes | {route.vehicle: route} if coupled else {route.vehicle: route}
-        verdict = self.search.check(Plan(tuple(routes.values())))
+        verdict = self.search.ledger.check(Plan(tuple(routes.values())))
         return all(
             each.rule in _NOT_YET or (each.rule == "injected_sequence" and each.vehicle != route.vehicle)
             for each in verdict.violations

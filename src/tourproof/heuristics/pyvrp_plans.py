@@ -86,7 +86,7 @@ class LocalSearch:
             self._best = self._suggested = start
             self._restart(start)
         for _ in range(iterations):
-            if self._search.remaining == 0:
+            if self._search.budget.remaining == 0:
                 break
             self._step()
         if self._best is self._suggested or not self._best.is_feasible():

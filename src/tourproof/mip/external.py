@@ -17,7 +17,7 @@ from pyomo.common.tempfiles import TempfileManager
 from pyomo.opt import TerminationCondition as Ending
 from pyomo.opt.solver import SystemCallSolver
 
-from tourproof.formulations.search import Stopped
+from tourproof.formulations.budget import Stopped
 from tourproof.mip import highs
 from tourproof.mip.algebra import total
 from tourproof.mip.job import Job, Outcome

@@ -47,14 +47,14 @@ class MipModel:
         # A plug-in may ask for any time at all.
         trim = recipe.options["trim_horizon"] and all(each in COMPONENTS for each in recipe.components)
         span = needed_span(network) if trim else (network.problem.start_time, network.problem.end_time)
-        self.skeleton = skeleton = kind(network, span, search.checkpoint)
+        self.skeleton = skeleton = kind(network, span, search.budget.checkpoint)
         with skeleton.section("routing"):
             add_layers(skeleton, recipe)
             skeleton.join_layers()
         if network.is_timed:
             _ = skeleton.times
         for component in recipe.components:
-            search.checkpoint()
+            search.budget.checkpoint()
             with skeleton.section(component.family):
                 component.encode(skeleton)
         skeleton.forbid_cycles()
@@ -67,8 +67,8 @@ class MipModel:
         stages = self._stages_for(search)
         stages.wants_cost = True
         solve_in_stages(self, search)
-        if "lp_bound" not in search.statistics and search.verdict and search.remaining:
-            stages.relax(search.verdict.skipped_mandatory, search.presolve)
+        if "lp_bound" not in search.ledger.statistics and search.ledger.verdict and search.budget.remaining:
+            stages.relax(search.ledger.verdict.skipped_mandatory, search.settings.presolve)
 
     def minimise_skips(self, search: Search, seconds: float, presolve: bool) -> bool:
         return self._stages_for(search).minimise_skips(seconds, presolve)
@@ -100,11 +100,13 @@ class _Stages:
         self.skeleton, self.search = skeleton, search
         self.solver = solver_named(search.settings.solver)
         self.columns = Columns(skeleton.model)
-        self.program = compile_model(skeleton.model, self.columns, skeleton.whole_seconds, search.checkpoint)
+        self.program = compile_model(
+            skeleton.model, self.columns, skeleton.whole_seconds, search.budget.checkpoint
+        )
         self.separator = Separator(skeleton, self.columns) if with_cuts else None
         self.wants_cost = False
         """Whether the cost stage will follow. For an export it does not."""
-        search.statistics |= {
+        search.ledger.statistics |= {
             "variables": len(self.program.cost),
             "constraints": len(self.program.row_lower),
             "nonzeros": len(self.program.factors),
@@ -113,20 +115,20 @@ class _Stages:
 
     def minimise_skips(self, seconds: float, presolve: bool) -> bool:
         """Mostly no more must be skipped than is known, and then the costs lead to a plan far sooner."""
-        search, deadline = self.search, self.search.seconds + seconds
+        search, deadline = self.search, self.search.budget.seconds + seconds
 
         def give_up(nodes: int) -> bool:
-            if search.skips_are_proved:
+            if search.ledger.skips_are_proved:
                 return not self.wants_cost
-            return nodes > _NODES_BEFORE_COUNTING_SKIPS or search.seconds > deadline
+            return nodes > _NODES_BEFORE_COUNTING_SKIPS or search.budget.seconds > deadline
 
         # A solver that cannot be stopped by nodes would spend all of the time here.
         if self.solver is highs.solve:
-            self._cost_proof(search.fewest_skips, presolve).run(search.remaining, give_up)
-            if search.should_stop or search.skips_are_proved:
+            self._cost_proof(search.ledger.fewest_skips, presolve).run(search.budget.remaining, give_up)
+            if search.should_stop or search.ledger.skips_are_proved:
                 return True
             for figure in ("lp_bound", "root_bound"):
-                search.statistics.pop(figure, None)
+                search.ledger.statistics.pop(figure, None)
 
         count = np.zeros_like(self.program.cost)
         count[self.columns[self.skeleton.skips]] = 1
@@ -139,18 +141,18 @@ class _Stages:
             gap=1e-4,
             best=self._start(program),
             on_solution=self._offer,
-            on_bound=lambda bound: search.prove_skips(math.ceil(bound - 1e-3)),
+            on_bound=lambda bound: search.ledger.prove_skips(math.ceil(bound - 1e-3)),
         )
-        return proof.run(deadline - search.seconds, lambda _: search.skips_are_proved)
+        return proof.run(deadline - search.budget.seconds, lambda _: search.ledger.skips_are_proved)
 
     def minimise_cost(self, skips: int, presolve: bool) -> bool:
-        return self._cost_proof(skips, presolve).run(self.search.remaining)
+        return self._cost_proof(skips, presolve).run(self.search.budget.remaining)
 
     def relax(self, skips: int, presolve: bool) -> Root:
         search, program = self.search, self._allowing(skips)
         root = solve_root(program, self.separator, search, presolve, partial(search.prove_bound, skips=skips))
         if root.values:
-            search.statistics |= {"lp_bound": root.values[0], "root_bound": root.values[-1]}
+            search.ledger.statistics |= {"lp_bound": root.values[0], "root_bound": root.values[-1]}
         # Cuts often leave a plan, which the solver would be slow to find again.
         x = root.solution
         exact = polish(program, x, search).solution if x is not None and is_whole(x[program.binary]) else None
@@ -166,7 +168,7 @@ class _Stages:
             solver=self.solver,
             search=search,
             presolve=presolve,
-            gap=search.target_gap,
+            gap=search.ledger.target_gap,
             floor=root.bound,
             best=start,
             on_solution=self._offer,
@@ -180,7 +182,7 @@ class _Stages:
 
     def _start(self, program: Program) -> Floats | None:
         """The best plan's routes with their best times, as a whole solution of the program."""
-        if (plan := self.search.plan) is None or self.search.should_stop:
+        if (plan := self.search.ledger.plan) is None or self.search.should_stop:
             return None
         solution = complete(program, *arcs_of(self.skeleton, self.columns, plan), self.search)
         if solution is not None:
@@ -188,4 +190,4 @@ class _Stages:
         return solution
 
     def _offer(self, solution: Floats) -> None:
-        self.search.offer(read_plan(self.skeleton, self.columns, solution))
+        self.search.ledger.offer(read_plan(self.skeleton, self.columns, solution))

@@ -29,11 +29,14 @@ def polish(program: Program, x: Floats, search: Search) -> Outcome:
     # The cost of a second can be smaller than the solver's tolerance.
     rest = replace(rest, cost=rest.cost * _COST_FACTOR, offset=rest.offset * _COST_FACTOR).in_whole_seconds()
     job = Job(
-        program=rest, settings=search.settings, seconds=search.remaining + _GRACE_SECONDS, presolve=False
+        program=rest,
+        settings=search.settings,
+        seconds=search.budget.remaining + _GRACE_SECONDS,
+        presolve=False,
     )
     outcome = highs.solve(replace(job, program=rest.relaxed()))
     if outcome.solution is not None and not is_whole(outcome.solution[rest.integer]):
-        outcome = highs.solve(replace(job, should_stop=lambda _: search.remaining == 0))
+        outcome = highs.solve(replace(job, should_stop=lambda _: search.budget.remaining == 0))
     if outcome.solution is None:
         return outcome
     x[~program.binary] = np.where(rest.integer, outcome.solution.round(), outcome.solution)
@@ -48,9 +51,9 @@ def complete(program: Program, fixed: Mask, x: Floats, search: Search) -> Floats
     job = Job(
         program=scaling.program,
         settings=search.settings,
-        seconds=search.remaining,
+        seconds=search.budget.remaining,
         presolve=True,
-        should_stop=lambda nodes: nodes > _MOST_NODES_TO_COMPLETE or search.remaining == 0,
+        should_stop=lambda nodes: nodes > _MOST_NODES_TO_COMPLETE or search.budget.remaining == 0,
     )
     if (solution := highs.solve(job).solution) is None:
         return None

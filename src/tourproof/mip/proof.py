@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from tourproof.formulations.ledger import OPTIMALITY_TOLERANCE
 from tourproof.formulations.network import Floats
-from tourproof.formulations.search import OPTIMALITY_TOLERANCE, Search
+from tourproof.formulations.search import Search
 from tourproof.mip.job import Job, Outcome
 from tourproof.mip.polish import polish
 from tourproof.mip.program import Cut, Program
@@ -40,10 +41,10 @@ class Proof:
 
     def run(self, seconds: float, give_up: Callable[[int], bool] = lambda nodes: False) -> bool:
         """Returns False if the program is infeasible. `give_up` is told the number of nodes so far."""
-        search, deadline = self.search, self.search.seconds + seconds
-        while not search.should_stop and search.seconds < deadline:
+        search, deadline = self.search, self.search.budget.seconds + seconds
+        while not search.should_stop and search.budget.seconds < deadline:
             program = self._capped()
-            outcome = self._solve(program.with_cuts(self._cut_off), deadline - search.seconds, give_up)
+            outcome = self._solve(program.with_cuts(self._cut_off), deadline - search.budget.seconds, give_up)
             if outcome.status == "infeasible":
                 if self._least_cut_off == math.inf:
                     return False
@@ -54,7 +55,9 @@ class Proof:
             if outcome.status == "stopped" or outcome.solution is None or exact is None or self._is_met():
                 break
             if outcome.bound == -math.inf:
-                search.warnings.append(f"{search.settings.solver} reports no bound, so it proves nothing.")
+                search.ledger.warnings.append(
+                    f"{search.settings.solver} reports no bound, so it proves nothing."
+                )
                 break
             if exact.status == "stopped":
                 break
@@ -76,7 +79,7 @@ class Proof:
         job = Job(
             program=scaling.program,
             settings=search.settings,
-            seconds=min(seconds, search.remaining),
+            seconds=min(seconds, search.budget.remaining),
             presolve=self.presolve,
             relative_gap=self.gap / 2,
             absolute_gap=self.gap / 2 * scaling.cost_factor,
@@ -86,7 +89,7 @@ class Proof:
             should_stop=lambda nodes: search.should_stop or give_up(nodes),
         )
         outcome = self.solver(job)
-        search.statistics["nodes"] = search.statistics.get("nodes", 0) + outcome.nodes
+        search.ledger.statistics["nodes"] = search.ledger.statistics.get("nodes", 0) + outcome.nodes
         solution = None if outcome.solution is None else scaling.outward(outcome.solution)
         return Outcome(outcome.status, solution, scaling.bound(outcome.bound))
 
@@ -118,4 +121,4 @@ class Proof:
         self._cut_off.append(Cut(columns, np.where(is_one, -1.0, 1.0), 1.0 - is_one.sum()))
         if exact.solution is not None:
             self._least_cut_off = min(self._least_cut_off, exact.bound)
-        self.search.statistics["cut_off"] = self.search.statistics.get("cut_off", 0) + 1
+        self.search.ledger.statistics["cut_off"] = self.search.ledger.statistics.get("cut_off", 0) + 1

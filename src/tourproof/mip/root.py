@@ -38,9 +38,9 @@ def solve_root(
     job = Job(
         program=scaling.program,
         settings=search.settings,
-        seconds=search.remaining,
+        seconds=search.budget.remaining,
         presolve=presolve,
-        should_stop=lambda _: search.remaining == 0,
+        should_stop=lambda _: search.budget.remaining == 0,
     )
     session = highs.Session(job)
     cuts: list[Cut] = []
@@ -48,7 +48,7 @@ def solve_root(
     values = root.values
     for _ in range(_MOST_ROUNDS):
         try:
-            outcome = session.run(search.remaining)
+            outcome = session.run(search.budget.remaining)
         except SolverError:
             # The relaxation only helps. Branch and bound has its own means against numerical trouble.
             break
@@ -61,7 +61,7 @@ def solve_root(
         on_bound(root.bound)
         root.cuts = [cut for cut in cuts if cut.factors @ x[cut.columns] < cut.least + 1e-6]
         is_stuck = len(values) > _PATIENCE and values[-1] <= values[-1 - _PATIENCE] * (1 + _LEAST_GAIN)
-        if separator is None or is_stuck or not (new := separator.violated(x, search.checkpoint)):
+        if separator is None or is_stuck or not (new := separator.violated(x, search.budget.checkpoint)):
             break
         # Cuts hold only binaries, which are never scaled.
         session.add(new)

@@ -85,4 +85,8 @@ class UnsupportedError(InputError):
 
 
 class SolverError(TourproofError, RuntimeError):
-    """A solver failed, or gave an answer that the checker refutes. It is never turned into a status."""
+    """A solver failed, or gave an answer that the checker refutes. It is never taken for a proof."""
+
+
+class ContradictionError(SolverError):
+    """A checked plan and a model disagree, so no proof from that model can be believed."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-from tourproof.formulations.search import Progress
+from tourproof.formulations.ledger import Progress
 from tourproof.model import InputError, Itinerary, Problem, Verdict
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from tourproof.formulations.search import Progress
+from tourproof.formulations.ledger import Progress
 from tourproof.report import canvas
 from tourproof.report.canvas import NOTES, Note
 from tourproof.report.outcome import Outcome, Solved, outcome_of

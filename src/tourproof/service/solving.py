@@ -16,8 +16,9 @@ from tourproof.formats.documents import load_document, parse_document
 from tourproof.formats.roads import RoadError
 from tourproof.formats.textproto import is_text_format
 from tourproof.formulations import registry
+from tourproof.formulations.ledger import Progress
 from tourproof.formulations.recipes import Choice
-from tourproof.formulations.search import Progress, Search
+from tourproof.formulations.search import Search
 from tourproof.model import Fault, InputError, Problem, TourproofError
 from tourproof.service.jobs import Allowance, Answer, Job
 from tourproof.service.messages import message_type, parse, render, text_of
@@ -96,7 +97,7 @@ class _Watch:
     def __call__(self, now: Progress) -> None:
         self.reason = self.reason or self._reason(now)
         if self.reason:
-            self._search.stop()
+            self._search.budget.stop()
 
     def _reason(self, now: Progress) -> str | None:
         if self._is_hurried():
@@ -108,7 +109,7 @@ class _Watch:
         # Processor time, so that a busy machine gives the same plan, only later.
         effort = min(now.seconds, time.process_time() - self._worked)
         if self._patience and self._patience.is_spent(
-            effort, now.cost, now.skipped_mandatory, skips_are_proved=self._search.skips_are_proved
+            effort, now.cost, now.skipped_mandatory, skips_are_proved=self._search.ledger.skips_are_proved
         ):
             return "good_plan"
         return None

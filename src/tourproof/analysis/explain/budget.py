@@ -9,7 +9,7 @@ from dataclasses import replace
 from tourproof.api.result import Result
 from tourproof.api.run import Run
 from tourproof.formulations.recipes import Choice
-from tourproof.formulations.search import Settings
+from tourproof.formulations.search import Search, Settings
 from tourproof.model import Plan, Problem
 
 
@@ -41,7 +41,7 @@ class Budget:
         """A run that starts from the best feasible hint."""
         run = Run(problem, Choice.parse(formulation), self._settings)
         for plan in hints:
-            run.search.suggest(plan)
+            run.search.ledger.suggest(plan)
         return run
 
     def resume(self, run: Run) -> Run:
@@ -49,20 +49,23 @@ class Budget:
         result = run.result(self.interrupted)
         again = self.prepare(run.problem, hints=[result.plan] if result.plan else [])
         skips = math.inf if result.skipped_mandatory is None else result.skipped_mandatory
-        again.search.prove_skips(run.search.fewest_skips)
+        again.search.ledger.prove_skips(run.search.ledger.fewest_skips)
         again.search.prove_bound(result.lower_bound or 0.0, skips)
         return again
 
-    def solve(self, run: Run, *, any_plan: bool = False, serve_all: bool = False) -> Result:
+    def solve(
+        self, run: Run, *, any_plan: bool = False, serve_all: bool = False, presolve: bool = True
+    ) -> Result:
         """In all the time that is left. With `any_plan`, it ends once the skips are settled."""
-        search = run.search
-        search.settings = replace(
+        settings = replace(
             self._settings,
-            time_limit=search.seconds + self.remaining,
+            time_limit=self.remaining,
             gap=float(any_plan),
             serve_all=serve_all,
+            presolve=presolve,
         )
-        if not self.remaining or search.is_settled:
+        run.search = search = Search.continuing(run.search.ledger, settings)
+        if not self.remaining or search.ledger.is_settled:
             return run.result(self.interrupted)
         result = run.solve()
         self.interrupted |= result.interrupted

@@ -11,7 +11,7 @@ from tourproof.analysis.explain.explanation import FamilyCost
 from tourproof.analysis.explain.oracle import trimmed
 from tourproof.api.run import Run
 from tourproof.formulations import registry
-from tourproof.formulations.search import Search
+from tourproof.formulations.ledger import Ledger
 from tourproof.model import Problem, Shipment, Vehicle, Visit
 
 T = TypeVar("T", Problem, Shipment, Vehicle, Visit)
@@ -68,7 +68,7 @@ def without(problem: Problem, family: str) -> Problem:
 
 def family_costs(base: Run, budget: Budget) -> Iterator[FamilyCost]:
     """The families share the time. What the quick ones leave goes to those that are still open."""
-    problem, plan = replace(base.problem, first_routes=()), base.search.plan
+    problem, plan = replace(base.problem, first_routes=()), base.search.ledger.plan
     variants = {each.name: without(problem, each.name) for each in registry.families_of(problem)}
     variants = {family: variant for family, variant in variants.items() if variant != problem}
     costs: dict[str, FamilyCost] = {}
@@ -79,7 +79,7 @@ def family_costs(base: Run, budget: Budget) -> Iterator[FamilyCost]:
         run = budget.prepare(variant, hints=hints)
         costs[family] = _cost(base, run, family, budget, len(variants) - done)
         if costs[family].status not in ("optimal", "infeasible"):
-            still_open.append((family, budget.resume(run), run.search.seconds))
+            still_open.append((family, budget.resume(run), run.search.budget.seconds))
     while still_open:
         runs_left = len(still_open)
         family, run, seconds = still_open.pop(0)
@@ -93,7 +93,7 @@ def _cost(base: Run, run: Run, family: str, budget: Budget, runs_left: int) -> F
     with budget.share(1 / runs_left, f"the optimum without {family}"):
         budget.solve(run)
     result = run.result(budget.interrupted)
-    least, most = _difference(base.search, run.search, family)
+    least, most = _difference(base.search.ledger, run.search.ledger, family)
     return FamilyCost(
         family=family,
         status=result.status,
@@ -105,7 +105,7 @@ def _cost(base: Run, run: Run, family: str, budget: Budget, runs_left: int) -> F
     )
 
 
-def _difference(base: Search, variant: Search, family: str) -> tuple[float, float] | tuple[None, None]:
+def _difference(base: Ledger, variant: Ledger, family: str) -> tuple[float, float] | tuple[None, None]:
     """Only once a run's skips are proved does its optimum lie between its bound and its cost."""
     if not (base.skips_are_proved and variant.skips_are_proved):
         return None, None
@@ -114,7 +114,7 @@ def _difference(base: Search, variant: Search, family: str) -> tuple[float, floa
     return (max(0.0, low - most), max(0.0, high - least)) if is_relaxed else (low - most, high - least)
 
 
-def _optimum(search: Search) -> tuple[float, float]:
-    now = search.progress
+def _optimum(ledger: Ledger) -> tuple[float, float]:
+    now = ledger.progress
     assert now.cost is not None
-    return now.cost if search.is_optimal else now.lower_bound, now.cost
+    return now.cost if ledger.is_optimal else now.lower_bound, now.cost

@@ -58,7 +58,7 @@ def explain(
     given = None if plan is None else _feasible(plan, run, reading.get("encoding"))
     with budget.share(_SHARE_FOR_THE_REQUEST, "the request as it is"):
         budget.solve(run, any_plan=parts == ["conflicts"])
-    if run.search.plan is None and not run.search.infeasible:
+    if run.search.ledger.plan is None and not run.search.ledger.infeasible:
         # Nothing else can be said without a plan, so it gets all the time.
         budget.solve(run := budget.prepare(problem), any_plan=True)
     result = run.result(budget.interrupted)
@@ -106,8 +106,8 @@ def _parts(only: Collection[str]) -> list[str]:
 
 def _feasible(given: GivenPlan, run: Run, encoding: str | None) -> Plan:
     plan, warnings = plan_in(given, run.problem, encoding)
-    run.search.warnings += warnings
-    if violations := run.search.suggest(plan).violations:
+    run.search.ledger.warnings += warnings
+    if violations := run.search.ledger.suggest(plan).violations:
         raise InputError(
             f"The plan breaks a rule, so its skips prove nothing. {violations[0].message} "
             "Mend it, or leave it out to have the best plan explained."

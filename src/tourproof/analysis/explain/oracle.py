@@ -92,8 +92,7 @@ class Oracle:
         self, problem: Problem, formulation: str = "auto", presolve: bool = True, hints: Iterable[Plan] = ()
     ) -> Result:
         run = self._budget.prepare(problem, formulation, hints)
-        run.search.presolve = presolve
-        return self._budget.solve(run, any_plan=True, serve_all=True)
+        return self._budget.solve(run, any_plan=True, serve_all=True, presolve=presolve)
 
 
 def _size(problem: Problem) -> int:

@@ -15,20 +15,20 @@ _ROOT = ":".join(["decompose", *(f"{switch}=off" for switch in _OFF.split())])
 
 def shipment_prices(base: Run, budget: Budget, warnings: list[str]) -> tuple[Price, ...]:
     """A shipment that no vehicle can serve has no row in the master, and so no price."""
-    plan, verdict = base.search.plan, base.search.verdict
+    plan, verdict = base.search.ledger.plan, base.search.ledger.verdict
     if plan is None or verdict is None:
         return ()
     run = budget.prepare(replace(base.problem, first_routes=()), _ROOT, [plan])
-    run.search.prove_skips(base.search.fewest_skips)
+    run.search.ledger.prove_skips(base.search.ledger.fewest_skips)
     try:
         budget.solve(run)
     except UnsupportedError as error:
         warnings.append(f"There are no prices. {error}")
         return ()
-    duals, skipped = dict(run.search.prices), set(verdict.skipped)
+    duals, skipped = dict(run.search.ledger.prices), set(verdict.skipped)
     if not duals and verdict.cost == 0:
         duals = {index: 0.0 for index in range(len(base.problem.shipments)) if index not in skipped}
-    elif not duals and not run.search.remaining:
+    elif not duals and not run.search.budget.remaining:
         warnings.append("There are no prices: the time ran out before the master's LP was solved.")
         return ()
     return tuple(

@@ -12,55 +12,56 @@ ONE, BOTH = Plan((in_order("-0"),)), Plan((in_order("-0 -1"),))
 
 @pytest.fixture
 def search():
-    return Search(problem_of([dropped_at(1), dropped_at(3)], [van(cost_per_kilometer=1)]), Settings())
+    return Search.of(problem_of([dropped_at(1), dropped_at(3)], [van(cost_per_kilometer=1)]), Settings())
 
 
 def test_fewer_skips_beat_a_lower_cost(search):
     for plan in (ONE, BOTH, ONE):
-        search.offer(plan)
-    assert (search.plan, search.progress.cost) == (BOTH, 6)
+        search.ledger.offer(plan)
+    assert (search.ledger.plan, search.ledger.progress.cost) == (BOTH, 6)
 
 
 def test_a_bound_for_fewer_skips_says_nothing_about_a_plan_with_more(search):
-    search.offer(ONE)
+    search.ledger.offer(ONE)
     search.prove_bound(5, skips=0)
-    assert (search.progress.lower_bound, search.refutation) == (0, None)
-    search.offer(BOTH)
-    assert search.progress.lower_bound == 5
+    assert (search.ledger.progress.lower_bound, search.ledger.refutation) == (0, None)
+    search.ledger.offer(BOTH)
+    assert search.ledger.progress.lower_bound == 5
 
 
 def test_a_closed_gap_is_not_optimal_while_fewer_skips_may_exist(search):
-    search.offer(ONE)
+    search.ledger.offer(ONE)
     search.prove_bound(2, skips=1)
-    assert (search.progress.gap, search.is_optimal) == (0, False)
-    search.prove_skips(1)
-    assert search.is_optimal
+    assert (search.ledger.progress.gap, search.ledger.is_optimal) == (0, False)
+    search.ledger.prove_skips(1)
+    assert search.ledger.is_optimal
 
 
 @pytest.mark.parametrize(
-    "claim", [lambda s: s.prove_bound(7), lambda s: s.prove_skips(1), Search.prove_infeasible]
+    "claim",
+    [lambda s: s.prove_bound(7), lambda s: s.ledger.prove_skips(1), lambda s: s.ledger.prove_infeasible()],
 )
 def test_a_checked_plan_refutes_a_false_claim(search, claim):
     claim(search)
-    search.offer(BOTH)
-    assert search.refutation
-    assert (search.is_optimal, search.progress.lower_bound) == (False, 0)
-    search.retract()
-    assert search.refutation is None
-    assert all(each.lower_bound == 0 for each in search.history)
+    search.ledger.offer(BOTH)
+    assert search.ledger.refutation
+    assert (search.ledger.is_optimal, search.ledger.progress.lower_bound) == (False, 0)
+    search.ledger.retract()
+    assert search.ledger.refutation is None
+    assert all(each.lower_bound == 0 for each in search.ledger.history)
 
 
 def test_a_plan_that_breaks_a_rule_is_never_kept(search):
     twice = Plan((in_order("-0 -0"),))
-    assert not search.suggest(twice).feasible
+    assert not search.ledger.suggest(twice).feasible
     with pytest.raises(SolverError, match="rejects"):
-        search.offer(twice)
-    assert search.plan is None
+        search.ledger.offer(twice)
+    assert search.ledger.plan is None
 
 
 class WrongPresolve:
     def minimise_skips(self, search, seconds, presolve):
-        return not presolve and bool(search.offer(BOTH))
+        return not presolve and bool(search.ledger.offer(BOTH))
 
     def minimise_cost(self, search, skips, presolve):
         if not presolve:
@@ -70,7 +71,7 @@ class WrongPresolve:
 
 def test_infeasible_is_believed_only_without_presolve(search):
     solve_in_stages(WrongPresolve(), search)
-    assert search.is_optimal
+    assert search.ledger.is_optimal
 
 
 class LuckyCostStage:
@@ -80,12 +81,12 @@ class LuckyCostStage:
         return True
 
     def minimise_cost(self, search, skips, presolve):
-        search.offer(BOTH)
+        search.ledger.offer(BOTH)
         search.prove_bound(2 if skips else 6, skips)
         return True
 
 
 def test_a_plan_with_fewer_skips_from_the_cost_stage_gets_its_own_proof(search):
-    search.offer(ONE)
+    search.ledger.offer(ONE)
     solve_in_stages(LuckyCostStage(), search)
-    assert (search.is_optimal, search.progress.lower_bound) == (True, 6)
+    assert (search.ledger.is_optimal, search.ledger.progress.lower_bound) == (True, 6)
