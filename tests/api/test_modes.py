@@ -127,5 +127,5 @@ def test_a_refresh_draws_the_given_routes_and_changes_nothing_else():
     document["model"]["vehicles"].append(document["model"]["vehicles"][0] | {"ignore": True})
     unused, drawn = answer(document)["routes"]
     lines = [owner.pop("routePolyline").get("points", "") for owner in (drawn, *drawn["transitions"])]
-    assert list(map(polyline.decode, lines)) == [[(0, 0), (0, 1)], [(0, 0), (0, 1)], []]
+    assert list(map(polyline.decode, lines)) == [[(0, 2), (0, 1)], [(0, 2), (0, 1)], []]
     assert (unused, drawn) == ({}, route)

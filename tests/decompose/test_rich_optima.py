@@ -62,7 +62,7 @@ def solve(problem, formulation="decompose", **options):
 
 
 def outcome(result):
-    assert result.status == "optimal" and not result.warnings
+    assert result.status == "optimal" and result.warnings == result.problem.warnings
     return result.skipped_mandatory, result.cost
 
 

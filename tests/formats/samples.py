@@ -50,10 +50,10 @@ def point(latitude, longitude):
 
 
 def map_request(**changes):
-    """One delivery, a degree east of the vehicle's start along the equator."""
+    """One delivery, a degree west of the vehicle's start along the equator."""
     model = {
         "shipments": [{"deliveries": [{"arrivalLocation": point(0, 1)}]}],
-        "vehicles": [{"startLocation": point(0, 0)}],
+        "vehicles": [{"startLocation": point(0, 2), "costPerKilometer": 1}],
     }
     return changed({"model": model, "useGeodesicDistances": True, "geodesicMetersPerSecond": 20}, **changes)
 

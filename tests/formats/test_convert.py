@@ -106,7 +106,7 @@ def test_the_speed_goes_into_the_request(speed):
 def test_freezing_keeps_tags_open_ends_and_departures():
     there = {"arrivalLocation": point(0, 1), "departureLocation": point(1, 1), "tags": ["from-0", "gate"]}
     vehicles = [
-        {"startLocation": point(0, 0), "endTags": ["idle"], "costPerHour": 9, "travelDurationMultiple": 0.7},
+        {"startLocation": point(0, 2), "endTags": ["idle"], "costPerHour": 9, "travelDurationMultiple": 0.7},
         {
             "endWaypoint": {"location": {"latLng": point(2, 0)}},
             "startTags": ["roams", "idle"],

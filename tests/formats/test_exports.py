@@ -23,7 +23,7 @@ def result():
     ]
     vehicle = {
         "label": " -van",
-        "startLocation": point(0, 0),
+        "startLocation": point(0, -1),
         "endLocation": point(0, 2),
         "costPerKilometer": 1,
     }
@@ -51,7 +51,10 @@ def test_csv_keeps_labels_as_text(result, tmp_path):
 def test_geojson_has_longitude_first(result, tmp_path):
     result.write(tmp_path / "plan.geojson")
     route, visit, skipped = json.loads((tmp_path / "plan.geojson").read_bytes())["features"]
-    assert route["geometry"] == {"type": "LineString", "coordinates": [[0, 0], [1, 0.5], [1.25, 0.5], [2, 0]]}
+    assert route["geometry"] == {
+        "type": "LineString",
+        "coordinates": [[-1, 0], [1, 0.5], [1.25, 0.5], [2, 0]],
+    }
     assert route["properties"]["cost"] == pytest.approx(result.cost - 0.5)
     assert (visit["geometry"]["coordinates"], visit["properties"]["shipment_label"]) == ([1, 0.5], "=1+1;=2")
     assert (skipped["properties"]["kind"], skipped["properties"]["shipment_label"]) == ("skipped", "Zürich")
@@ -59,9 +62,9 @@ def test_geojson_has_longitude_first(result, tmp_path):
 
 def test_geodesic_polylines_are_straight(result):
     route, unused = result.response.routes
-    assert polyline.decode(route.route_polyline.points) == [(0, 0), (0.5, 1), (0.5, 1.25), (0, 2)]
+    assert polyline.decode(route.route_polyline.points) == [(0, -1), (0.5, 1), (0.5, 1.25), (0, 2)]
     legs = [polyline.decode(each.route_polyline.points) for each in route.transitions]
-    assert legs == [[(0, 0), (0.5, 1)], [(0.5, 1.25), (0, 2)]]
+    assert legs == [[(0, -1), (0.5, 1)], [(0.5, 1.25), (0, 2)]]
     assert not unused.route_polyline and not any("polyline" in each for each in result.warnings)
     assert not solved(map_request()).response.routes[0].route_polyline
 

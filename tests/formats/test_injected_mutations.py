@@ -50,7 +50,7 @@ DOCUMENTS = {
 
 
 @pytest.mark.parametrize("name", DOCUMENTS)
-def test_a_damaged_request_is_answered_or_refused(name, rounds=150):
+def test_a_damaged_request_is_answered_or_refused(name, rounds=200):
     rng, answered = random.Random(0), 0
     for _ in range(rounds):
         document = copy.deepcopy(DOCUMENTS[name])

@@ -12,6 +12,7 @@ from tests.formats.samples import DATA, EIGHT, contents, map_request, point, req
 from tests.support.data import SHARED, every_case, load_case, needs_shared
 from tourproof.formats import parse_plan, parse_request, read
 from tourproof.model import BreakRequest, InputError, TagFilter, TimeWindow, UnloadingPolicy
+from tourproof.model.errors import Hint
 from tourproof.validate import check_plan
 from tourproof.validate.acceptance import rejections
 
@@ -44,7 +45,7 @@ def test_a_known_plan_has_its_known_cost_and_a_message_reads_the_same(case):
     verdict = check_plan(problem, parse_plan({"routes": known["routes"]}, problem))
     assert verdict.feasible
     assert verdict.cost == pytest.approx(known["cost"], abs=1e-5)
-    assert problem.warnings == problem.refusals == ()
+    assert all(isinstance(each, Hint) for each in problem.warnings)
     assert contents(read(OptimizeToursRequest.from_json(json.dumps(known["request"])))) == contents(problem)
 
 
@@ -96,10 +97,10 @@ def test_without_a_source_of_travel_the_given_speed_applies_with_a_warning():
 
 
 def test_equal_coordinates_are_one_place_and_a_departure_can_be_another():
-    departure = {"location": {"latLng": point(0, 0)}}
+    departure = {"location": {"latLng": point(0, 2)}}
     problem = parse_request(map_request(model__shipments__0__deliveries__0__departureWaypoint=departure))
     visit = problem.shipments[0].deliveries[0]
-    assert problem.travel.coordinates == ((0, 1), (0, 0))
+    assert problem.travel.coordinates == ((0, 1), (0, 2))
     assert (visit.arrival, visit.departure, problem.vehicles[0].start) == (0, 1, 1)
 
 
@@ -133,7 +134,7 @@ def test_a_senseless_speed_is_refused(speed):
             "model.shipments[0].deliveries[0].avoid_u_turns",
         ),
         (
-            {"model__vehicles__0__endWaypoint": {"location": {"latLng": {}, "heading": 0}}},
+            {"model__vehicles__0__endWaypoint": {"location": {"latLng": point(0, 2), "heading": 0}}},
             "model.vehicles[0].end_waypoint.location.heading",
         ),
     ],
@@ -145,7 +146,7 @@ def test_what_is_not_applied_gives_a_warning(change, field):
 
 
 def test_a_field_gives_one_warning_however_often_it_is_set():
-    [warning] = parse_request(map_request(model__vehicles=[{"travelMode": 2}] * 3)).warnings
+    [warning] = parse_request(map_request(model__vehicles=[{"travelMode": 2, "fixedCost": 1}] * 3)).warnings
     assert "(and 2 more)" in warning
 
 

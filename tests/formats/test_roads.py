@@ -34,6 +34,7 @@ def roads():
 
 def day(depot, *stops, vehicles=({},), **fields):
     """A stop is a point or a waypoint."""
+    depot = depot if any(depot) else (0, 1e-12)  # The grid's origin, which no request may name exactly.
     waypoints = [each if isinstance(each, dict) else waypoint(each) for each in stops]
     base = {"startLocation": point(*depot), "endLocation": point(*depot), "costPerKilometer": 1}
     model = {

@@ -17,7 +17,7 @@ YEAR = 31_536_000
 
 def assert_exact(problem, formulation, expected):
     result = tourproof.solve(problem, formulation, threads=1)
-    assert not result.warnings
+    assert result.warnings == result.problem.warnings
     if expected is None:
         assert result.status == "infeasible"
     else:

@@ -90,7 +90,10 @@ def test_a_fault_says_where_and_what(change, words):
         ({"model__vehicles__0__startLocation": point(0, math.nan)}, "longitude: is nan"),
         ({"model__vehicles__0__startWaypoint": {"placeId": "x"}}, "Keep one"),
         ({"model__vehicles__0__endWaypoint": {}}, "exactly one of location"),
-        ({"model__vehicles__0__endWaypoint": {"location": {"latLng": {}, "heading": 361}}}, "0 to 360"),
+        (
+            {"model__vehicles__0__endWaypoint": {"location": {"latLng": point(0, 2), "heading": 361}}},
+            "0 to 360",
+        ),
     ],
 )
 def test_a_location_is_checked(change, words):

@@ -10,7 +10,8 @@ from types import CodeType, FunctionType
 import cloudpickle
 import numpy as np
 
-from tourproof.model import Travel
+from tourproof.model import Problem, Travel
+from tourproof.model.errors import Hint
 
 
 def fingerprint(value: object) -> str:
@@ -46,6 +47,8 @@ def _spelled(value: object, within: tuple[int, ...]) -> str:
         case Travel() if value.path:
             # It only draws, and holds the address of a server that may move.
             return spell(replace(value, path=None))
+        case Problem() if any(isinstance(each, Hint) for each in value.warnings):
+            return spell(replace(value, warnings=tuple(x for x in value.warnings if not isinstance(x, Hint))))
         case type():
             return value.__qualname__
     if is_dataclass(value):

@@ -13,6 +13,7 @@ from tourproof.formats.documents import Source, is_document, load_document, pars
 from tourproof.formats.options import Reading
 from tourproof.formats.text import decode, name_of, read_bytes
 from tourproof.model import InputError, Problem
+from tourproof.model.errors import Hint
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -40,6 +41,10 @@ class Opened:
     @property
     def warnings(self) -> Sequence[str]:
         return self.tables.warnings if self.tables else ()
+
+    def located(self, warning: str) -> str:
+        """A hint about the request is shown at the row of the table that it comes from."""
+        return self.tables.located_hint(warning) if self.tables and isinstance(warning, Hint) else warning
 
     @contextmanager
     def locating_faults(self) -> Iterator[None]:

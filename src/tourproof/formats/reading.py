@@ -34,7 +34,7 @@ def problem_in(content: Opened | Problem, reading: Reading) -> Problem:
         return content
     with content.locating_faults():
         problem = parse_request(content.document, speed=reading.get("speed", 10.0), osrm=reading.get("osrm"))
-    return replace(problem, warnings=(*content.warnings, *problem.warnings))
+    return replace(problem, warnings=(*content.warnings, *map(content.located, problem.warnings)))
 
 
 def read_pair(

@@ -55,6 +55,10 @@ class Notice(str):
         return notice
 
 
+class Hint(Notice):
+    """A warning that is no part of a problem's fingerprint, so that a new one lets a stored study resume."""
+
+
 def _as_fault(fault: Fault | str) -> Fault:
     if isinstance(fault, Notice):
         return fault.fault

@@ -12,6 +12,7 @@ from tourproof.formats.request.vehicles import to_vehicle
 from tourproof.formats.roads import Addresses, RoadError
 from tourproof.model import InputError, Mode, Problem
 from tourproof.validate.request import Message, refusal, validate_request
+from tourproof.validate.request.hints import hints
 from tourproof.validate.request.report import MOST_FAULTS, USUAL_FAULTS, global_span
 
 _MODES = {mode.value: mode for mode in Mode}
@@ -62,4 +63,5 @@ def build_problem(request: Message, places: Places) -> Problem:
     # This comes last, as it reports whatever has not been read by now.
     unapplied, refusals = notices.unapplied(request)
     warnings = (*places.warnings, *request.notices, *unapplied, *idle_precedences, *problem.warnings)
+    warnings += tuple(hints(request))
     return replace(problem, warnings=warnings, refusals=refusals)

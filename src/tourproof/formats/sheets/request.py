@@ -13,6 +13,7 @@ from tourproof.formats.sheets.records import Records, computed, records_of, text
 from tourproof.formats.sheets.sheet import Sheet
 from tourproof.formats.sheets.times import Times, zone_named
 from tourproof.model import Fault, InputError
+from tourproof.model.errors import Hint
 from tourproof.validate.request.scalars import show
 
 _MOST_FAULTS = 20
@@ -31,13 +32,17 @@ class TableRequest:
     """The table and row of each path such as "model.vehicles[2]"."""
 
     def located(self, error: InputError) -> InputError:
-        def moved(fault: Fault) -> Fault:
-            owner = re.match(r"(model\.\w+\[\d+\])\.?(.*)", fault.field)
-            if not owner or owner[1] not in self.origins:
-                return fault
-            return replace(fault, field=", ".join(filter(None, (self.origins[owner[1]], owner[2]))))
+        return type(error)(*(replace(fault, field=self._origin(fault.field)) for fault in error.faults))
 
-        return type(error)(*map(moved, error.faults))
+    def located_hint(self, hint: Hint) -> Hint:
+        path = hint.fault.field
+        return Hint.of(hint.fault, hint.replace(path, self._origin(path), 1))
+
+    def _origin(self, path: str) -> str:
+        owner = re.match(r"(model\.\w+\[\d+\])\.?(.*)", path)
+        if not owner or owner[1] not in self.origins:
+            return path
+        return ", ".join(filter(None, (self.origins[owner[1]], owner[2])))
 
 
 def tables_to_request(sheets: Mapping[str, Sheet], timezone: str | None) -> TableRequest:

@@ -1,6 +1,6 @@
 """A decoded message of the API, which knows its place in the document and which of its fields were read."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
 
@@ -43,6 +43,10 @@ class Message:
     def peek(self, name: str) -> Any:
         """A field's value, or None if it is unset. This does not count as applying the field."""
         return self._values.get(name)
+
+    def fields(self) -> Iterable[tuple[str, Any]]:
+        """The names and values that are set. Like `peek`, this applies none of them."""
+        return self._values.items()
 
     def plain(self) -> dict[str, Any]:
         """The fields that are set, as protobuf's constructors take them. Retired ones are left out."""

@@ -93,6 +93,8 @@ def _message(report: Report, document: Any, descriptor: Any, path: str) -> Messa
             report.add(0, message.at(name), "is given twice, in two spellings. Keep one.")
         elif value is not None:
             values[name] = _field(report, value, fields[name], message.at(name)) if name in fields else value
+        elif descriptor.name == "LatLng":  # Any other null is an unset field. This one would be a zero.
+            report.add(0, message.at(name), "is null. Give the degrees.")
     return Message(descriptor, path, values)
 
 

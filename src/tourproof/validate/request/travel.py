@@ -1,6 +1,7 @@
 """Where travel comes from: matrices with their tags, or locations."""
 
 from collections.abc import Iterator, Set
+from itertools import product
 
 import numpy as np
 
@@ -17,12 +18,18 @@ def visits_of(model: Message) -> Iterator[Message]:
         yield from shipment.deliveries
 
 
+def ends_of(model: Message) -> Iterator[tuple[Message, str]]:
+    """Each visit or vehicle, with each end of it that has a location or a waypoint."""
+    for owners, ends in ((visits_of(model), ("arrival", "departure")), (model.vehicles, ("start", "end"))):
+        for owner, end in product(owners, ends):
+            if owner.has(f"{end}_location") or owner.has(f"{end}_waypoint"):
+                yield owner, end
+
+
 def check_travel(report: Report, model: Message) -> None:
     has_matrices = bool(model.duration_distance_matrices)
-    for owners, ends in ((visits_of(model), ("arrival", "departure")), (model.vehicles, ("start", "end"))):
-        for owner in owners:
-            for end in ends:
-                _check_location(report, owner, end, has_matrices)
+    for owner, end in ends_of(model):
+        _check_location(report, owner, end, has_matrices)
     for name in (SOURCES, DESTINATIONS):
         report.names(model, name, 26, 26)
         if bool(getattr(model, name)) != has_matrices:
@@ -37,8 +44,6 @@ def check_travel(report: Report, model: Message) -> None:
 
 def _check_location(report: Report, owner: Message, end: str, has_matrices: bool) -> None:
     given = [name for name in (f"{end}_location", f"{end}_waypoint") if owner.has(name)]
-    if not given:
-        return
     if has_matrices:
         report.add(
             56, owner.at(given[0]), "cannot be combined with matrices. Remove it: tags name the place."
@@ -51,7 +56,12 @@ def _check_location(report: Report, owner: Message, end: str, has_matrices: bool
             report.add(0, point.path, "needs exactly one of location.lat_lng and place_id.")
         if not 0 <= (heading := point.location.peek("heading") or 0) <= 360:
             report.add(0, point.location.at("heading"), f"is {heading}. Give degrees from 0 to 360.")
+        if not point.location.has("lat_lng"):
+            return
         point = point.location.lat_lng
+    if not (point.latitude or point.longitude or has_matrices):
+        remedy = "Give the place's latitude and longitude."
+        report.add(0, point.path, f"is empty or (0, 0), which the API takes for no place at all. {remedy}")
     for name, bound in (("latitude", 90), ("longitude", 180)):
         if not -bound <= (degrees := getattr(point, name)) <= bound:
             report.add(0, point.at(name), f"is {degrees}. Give degrees from {-bound} to {bound}.")
