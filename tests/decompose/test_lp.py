@@ -6,8 +6,8 @@ import pytest
 import tourproof
 from tests.decompose.problems import town_problem
 from tourproof.decompose import master
-from tourproof.decompose.lp import BASIC, HighsLp
 from tourproof.kernel import Deadline, Simplex
+from tourproof.lp.highs import BASIC, Highs
 
 STEPS = 10**6
 
@@ -22,7 +22,7 @@ def sparse(matrix):
 def test_both_solvers_agree_after_each_change(seed):
     rng, stop = np.random.default_rng(seed), Deadline(60)
     items = int(rng.integers(5, 40))
-    ours, theirs = lps = Simplex(vectorised=seed % 2 == 0), HighsLp()
+    ours, theirs = lps = Simplex(vectorised=seed % 2 == 0), Highs()
 
     def change(method, *arguments):
         for lp in lps:

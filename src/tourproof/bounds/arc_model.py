@@ -9,8 +9,9 @@ from tourproof.bounds.cuts import violated_cuts
 from tourproof.bounds.demand import Demand
 from tourproof.bounds.effort import Effort
 from tourproof.bounds.layer import Layer
-from tourproof.bounds.program import ROUNDING, Program
+from tourproof.bounds.program import Program
 from tourproof.formulations.network import Floats, Ints, Network
+from tourproof.lp.bound import ROUNDING
 
 # Both are shares of the mean cost of a visit.
 _FAINT_ARC, _FAINT_CUT = 1e-5, 1e-4

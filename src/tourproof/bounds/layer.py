@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from tourproof.bounds.fleets import Budget, Fleet
-from tourproof.bounds.program import ROUNDING, Program
+from tourproof.bounds.program import Program
 from tourproof.bounds.resources import Resource, elapsed
 from tourproof.formulations.network import Floats, Ints, Mask
+from tourproof.lp.bound import ROUNDING
 
 _FIRST_ARCS_PER_NODE, _NEW_ARCS_PER_NODE = 6, 3
 

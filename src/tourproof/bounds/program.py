@@ -1,20 +1,12 @@
-"""A linear program that HiGHS solves, and a bound on it that does not rest on HiGHS being right."""
+"""A relaxation's linear program, written in blocks of rows and columns."""
 
-from typing import Any
-
-import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tourproof.bounds.effort import Effort
 from tourproof.formulations.network import Floats, Ints
-
-ROUNDING = 1e-12
-"""The share of its terms' magnitudes by which a sum of floats is lowered, to be on the safe side."""
-
-# Duals from the interior price the columns that are left out far better than those of a corner do.
-_INTERIOR: dict[str, Any] = {"solver": "ipx", "run_crossover": "off", "ipm_optimality_tolerance": 1e-7}
-_SIMPLEX = {"solver": "simplex"}
+from tourproof.lp.bound import dual_bound, usable_duals
+from tourproof.lp.highs import INTERIOR, SIMPLEX, Highs, RejectedError
 
 
 class Program:
@@ -28,12 +20,9 @@ class Program:
         self.costs, self.values, self._most = np.zeros(0), np.zeros(0), np.zeros(0)
         self.soft_columns: list[int] = []
         self._entries: list[tuple[Ints, Ints, Floats]] = []
-        self._highs: Any = highspy.Highs()
-        options: dict[str, Any] = {"output_flag": False, "presolve": "off"} | (
-            _INTERIOR if interior else _SIMPLEX
-        )
-        for name, value in options.items():
-            self._highs.setOptionValue(name, value)
+        self.is_optimal = False
+        self._options = INTERIOR if interior else SIMPLEX
+        self._highs: Highs | None = None
 
     def add_rows(self, count: int, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> Ints:
         self.lower = np.append(self.lower, np.broadcast_to(lower, count))
@@ -62,43 +51,29 @@ class Program:
 
     def solve(self, effort: Effort, enough: float = np.inf) -> bool:
         """Whether there are new `values` and `duals`, optimal or not. The simplex stops at `enough`."""
-        highs = self._highs
-        if not effort.remaining or not (highs.getNumCol() or self._load()):
+        if not effort.remaining:
             return False
-        highs.changeColsCost(len(self.costs), np.arange(len(self.costs)), self.costs)
-        highs.changeRowsBounds(len(self.lower), np.arange(len(self.lower)), self.lower, self.upper)
-        highs.setOptionValue("objective_bound", enough)
-        # Its limit counts all the runs of one object.
-        highs.setOptionValue("time_limit", highs.getRunTime() + effort.remaining)
-        with effort.search.budget.interruptible(self._interrupt):
-            highs.run()
-        solution = highs.getSolution()
-        if not (solution.value_valid and solution.dual_valid):
+        try:
+            highs = self._highs = self._highs or self._loaded()
+            highs.set_costs(np.arange(len(self.costs)), self.costs)
+            highs.set_limits(self.lower, self.upper)
+        except RejectedError:
             return False
-        self.values, duals = np.array(solution.col_value), np.array(solution.row_dual)
-        self.duals = np.where(np.isfinite(np.where(duals > 0, self.lower, self.upper)), duals, 0.0)
-        return bool(np.isfinite(self.duals).all() and np.isfinite(self.values).all())
+        highs.set(objective_bound=enough)
+        with effort.search.budget.interruptible(highs.interrupt):
+            self.is_optimal = highs.run(effort.remaining) == "optimal"
+        if not highs.has_duals():
+            return False
+        self.values, self.duals = highs.values(), usable_duals(highs.duals(), self.lower, self.upper)
+        return bool(np.isfinite(self.values).all())
 
-    @property
-    def is_optimal(self) -> bool:
-        return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
-
-    def _load(self) -> bool:
-        """False if HiGHS refuses, as it does a coefficient that it takes for infinite."""
+    def _loaded(self) -> Highs:
         rows, columns, values = (np.concatenate(each) for each in zip(*self._entries, strict=True))
         self._entries = [(rows, columns, values)]
-        order, count = np.argsort(columns, kind="stable"), len(self.costs)
-        matrix = len(order), np.searchsorted(columns[order], np.arange(count)), rows[order], values[order]
-        self._highs.clearModel()
-        self._highs.addRows(len(self.lower), self.lower, self.upper, 0, [], [], [])
-        self._highs.addCols(count, self.costs, np.zeros(count), np.full(count, np.inf), *matrix)
-        return (self._highs.getNumRow(), self._highs.getNumCol()) == (len(self.lower), count)
-
-    def _interrupt(self) -> None:
-        """Subscribed only now: a callback from the start would wait for the GIL at every iteration."""
-        for callback in (self._highs.cbIpmInterrupt, self._highs.cbSimplexInterrupt):
-            if not callback.callbacks:
-                callback.subscribe(lambda event: event.interrupt())
+        highs = Highs(self._options)
+        highs.add_empty_rows(self.lower, self.upper)
+        highs.add_scattered_columns(self.costs, rows, columns, values)
+        return highs
 
     def totals(self, columns: ArrayLike) -> Floats:
         """What these columns add to each row."""
@@ -108,12 +83,6 @@ class Program:
         )
 
     def bound(self) -> float:
-        """For any duals y, c x = y A x + (c - y A) x, and each of the two parts has a least value."""
-        rows, columns, values = self._entries[0]
-        terms = self.duals[rows] * values
-        noise = ROUNDING * (np.abs(self.costs) + np.bincount(columns, np.abs(terms), len(self.costs)))
-        reduced = self.costs - np.bincount(columns, terms, len(self.costs)) - noise
-        binding = np.flatnonzero(self.duals)
-        sides = self.duals[binding] * np.where(self.duals > 0, self.lower, self.upper)[binding]
-        parts = np.append(sides, np.minimum(reduced, 0.0) * self._most)
-        return float(parts.sum() - ROUNDING * np.abs(parts).sum())
+        """From the latest duals, under the present costs and limits."""
+        limits = (self.lower, self.upper), (np.zeros(len(self._most)), self._most)
+        return dual_bound(self.costs, self._entries[0], *limits, self.duals)

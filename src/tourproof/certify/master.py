@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tourproof.certify.program import INF, Program
+from tourproof.certify.program import Program
 from tourproof.validate.certificate.document import CapacityCut, SubsetRowCut
 from tourproof.validate.certificate.instance import Array, Instance
 from tourproof.validate.certificate.verifier import Counts
@@ -30,7 +30,7 @@ class Master(Program):
         self.instance, self.cuts = instance, cuts
         self.columns: list[Column] = []
         self._known: dict[tuple[int, tuple[int, ...]], float] = {}
-        self.add_empty_rows([(-INF, cut.at_most) for cut in cuts])
+        self.add_empty_rows([(-np.inf, cut.at_most) for cut in cuts])
         self._inside = np.zeros((len(instance.tasks) + 1, len(cuts)), dtype=bool)
         self._kept = self._inside.copy()
         self._is_capacity = np.array([isinstance(cut, CapacityCut) for cut in cuts], dtype=bool)
@@ -84,7 +84,7 @@ class Master(Program):
 
     def best_columns(self, count: int) -> list[Column]:
         """By reduced cost, those in use first."""
-        reduced = np.array(self.highs.getSolution().col_dual)[self.first_free_column :]
+        reduced = self.highs.reduced_costs()[self.first_free_column :]
         return [self.columns[k] for k in np.argsort(reduced - self.amounts, kind="stable")[:count]]
 
     def charged(self, point: Array) -> list[Cut]:

@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 
-import highspy
 import numpy as np
 
 from tourproof.certify.effort import Clock, OutOfTime
+from tourproof.lp.highs import SIMPLEX, Highs
 from tourproof.validate.certificate.instance import Array, Instance
 from tourproof.validate.certificate.verifier import Counts
-
-INF = highspy.kHighsInf
 
 
 class Stuck(Exception):
@@ -24,10 +22,7 @@ class Program:
     """
 
     def __init__(self, instance: Instance, counts: Counts, scale: float, ceiling: float) -> None:
-        self.highs, self.scale, self.ceiling = highspy.Highs(), scale, ceiling
-        self.highs.setOptionValue("output_flag", False)
-        self.highs.setOptionValue("presolve", "off")
-        self.highs.setOptionValue("solver", "simplex")
+        self.highs, self.scale, self.ceiling = Highs(SIMPLEX), scale, ceiling
         tasks = len(instance.tasks)
         self.count_rows = {fleet: tasks + k for k, fleet in enumerate(counts)}
         self.first_free_row = tasks + len(counts) + 1
@@ -43,46 +38,34 @@ class Program:
         penalties = np.array([min(penalty or 0, 2 * ceiling) for penalty in instance.penalties.values()])
         columns, rows = np.array(entries, dtype=int).reshape(-1, 2).T
         self.add_columns(penalties.astype(float), columns, rows, np.ones(len(rows)))
-        self.first_free_column = self.highs.getNumCol()
+        self.first_free_column = len(loose) + len(penalties)
 
     def add_empty_rows(self, ranges: Sequence[tuple[float, float]]) -> None:
-        lower, upper = np.array(ranges, dtype=float).reshape(-1, 2).T.copy()
-        nothing = np.zeros(0, dtype=np.int32)
-        self.highs.addRows(
-            len(ranges), lower, upper, 0, np.zeros(len(ranges), np.int32), nothing, np.zeros(0)
-        )
+        self.highs.add_empty_rows(*np.array(ranges, dtype=float).reshape(-1, 2).T.copy())
 
     def add_row(self, at_most: float, columns: Array) -> None:
         """The caller's columns with these numbers add up to at most so much."""
-        indices = (columns + self.first_free_column).astype(np.int32)
-        self.highs.addRow(-INF, at_most, len(indices), indices, np.ones(len(indices)))
+        self.highs.add_row(-np.inf, at_most, columns + self.first_free_column, np.ones(len(columns)))
 
     def add_columns(self, costs: Array, columns: Array, rows: Array, values: Array) -> None:
         """The entries may come in any order, and `columns` count from the first new one."""
-        order, count = np.argsort(columns, kind="stable"), len(costs)
-        starts = np.searchsorted(columns[order], np.arange(count)).astype(np.int32)
-        entries = rows[order].astype(np.int32), values[order].astype(float)
         scaled = np.minimum(costs / self.scale, 1e12)
-        self.highs.addCols(count, scaled, np.zeros(count), np.full(count, INF), len(order), starts, *entries)
+        self.highs.add_scattered_columns(scaled, rows, columns, values.astype(float))
 
     def solve(self, clock: Clock, *, primal: bool = False) -> None:
         """Sets `value` and `duals` in the verifier's units, and the `amounts` of the caller's columns."""
         highs = self.highs
         for strategy in (4 if primal else 1, 1):
             clock.check()
-            highs.setOptionValue("simplex_strategy", strategy)
-            highs.setOptionValue("time_limit", highs.getRunTime() + clock.remaining)
-            highs.run()
-            if (status := highs.getModelStatus()) == highspy.HighsModelStatus.kOptimal:
+            highs.set(simplex_strategy=strategy)
+            if (status := highs.run(clock.remaining)) == "optimal":
                 break
-            if status == highspy.HighsModelStatus.kTimeLimit:
+            if status == "stopped":
                 raise OutOfTime
-            highs.clearSolver()
+            highs.forget_basis()
         else:
             raise Stuck
-        solution = highs.getSolution()
-        amounts = np.array(solution.col_value)
-        self.value = highs.getObjectiveValue() * self.scale
-        self.duals = np.array(solution.row_dual) * self.scale
+        amounts = highs.values()
+        self.value, self.duals = highs.objective() * self.scale, highs.duals() * self.scale
         self.amounts = amounts[self.first_free_column :]
         self.is_artificial = bool(amounts[: self.artificials].sum() > 1e-6)

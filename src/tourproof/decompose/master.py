@@ -7,13 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tourproof.decompose.context import Context
-from tourproof.decompose.lp import BASIC, HighsLp, Indices, Lp, Places, slack_basis
+from tourproof.decompose.lp import Lp
 from tourproof.decompose.objective import Objective
 from tourproof.decompose.rows import Kind, Row
 from tourproof.decompose.solution import ZERO, Solution
 from tourproof.decompose.terms import Terms
 from tourproof.formulations.network import Floats, Mask
 from tourproof.kernel import Flow, Routes, Rows, Simplex
+from tourproof.lp.bound import Indices
+from tourproof.lp.highs import BASIC, Highs, Places, slack_basis
 from tourproof.model import SolverError
 
 _NO_LIMIT = 2**30
@@ -64,7 +66,7 @@ class Master:
         self._is_limited = np.isin(self._skip_items, context.skeleton.mandatory)
         self._first_route = len(self._skip_items) + 2 * self._items + 1
         is_dense = context.switches.dense_simplex and len(snapshot.rows) <= Simplex.MOST_ROWS
-        self._load(Simplex(context.switches.vectorised) if is_dense else HighsLp(), snapshot)
+        self._load(Simplex(context.switches.vectorised) if is_dense else Highs(), snapshot)
 
     def _load(self, lp: Lp, snapshot: Snapshot) -> None:
         self._lp = lp
@@ -101,7 +103,7 @@ class Master:
 
     def add_rows(self, rows: Sequence[Row]) -> None:
         if isinstance(self._lp, Simplex) and len(self.rows) + len(rows) > Simplex.MOST_ROWS:
-            self._load(HighsLp(), self.snapshot())
+            self._load(Highs(), self.snapshot())
         lower, upper = (
             np.array([(row.lower, row.upper) for row in rows], dtype=np.float64).reshape(-1, 2).T.copy()
         )
@@ -223,7 +225,7 @@ class Master:
             value = self._run()
         if value is None and isinstance(self._lp, Simplex):
             self.context.count("simplex_failures")
-            self._load(HighsLp(), replace(self.snapshot(), basis=None))
+            self._load(Highs(), replace(self.snapshot(), basis=None))
             value = self._run()
         if value is None:
             raise SolverError("HiGHS could not solve the master LP.")
