@@ -10,7 +10,7 @@ import tourproof
 from tests.formats.samples import at, map_request, request
 from tourproof.api.modes import conclude, prepare
 from tourproof.formats import response_json
-from tourproof.model import InputError, Problem, UnsupportedError
+from tourproof.model import InputError, Problem
 
 VALIDATE, DETECT = "VALIDATE_ONLY", "DETECT_SOME_INFEASIBLE_SHIPMENTS"
 PIANO = [{"isPickup": True}, {}]
@@ -44,15 +44,6 @@ def test_an_error_refers_to_its_fields_as_the_api_does():
 def test_in_the_other_modes_an_invalid_request_raises(mode, change):
     with pytest.raises(InputError):
         prepare(request(solvingMode=mode, **change))
-
-
-def test_objectives_are_refused_in_every_mode():
-    goals = {"model__objectives": [{"type": "MIN_DISTANCE"}]}
-    for mode in (None, DETECT, "TRANSFORM_AND_RETURN_REQUEST"):
-        with pytest.raises(UnsupportedError, match=r"model\.objectives"):
-            prepare(request(solvingMode=mode, **goals))
-    [error] = answer(request(solvingMode=VALIDATE, **goals))["validationErrors"]
-    assert error["fields"] == [{"name": "objectives"}]
 
 
 def test_solve_goes_on_past_what_has_a_clear_meaning_and_says_so():

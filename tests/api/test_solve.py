@@ -127,15 +127,6 @@ def test_a_bad_argument_says_what_to_give(argument):
         tourproof.solve(REQUEST, **argument)
 
 
-def test_objectives_are_refused_by_solve_and_a_warning_in_check():
-    request = REQUEST | {"model": REQUEST["model"] | {"objectives": [{"type": "MIN_DISTANCE"}]}}
-    with pytest.raises(tourproof.UnsupportedError, match="objectives"):
-        tourproof.solve(request)
-    checked = tourproof.check(request, tourproof.solve(REQUEST))
-    assert checked.feasible
-    assert "objectives" in checked.warnings[0]
-
-
 @pytest.mark.parametrize(
     "order", ["highspy, ortools.sat.python.cp_model", "ortools.sat.python.cp_model, highspy"]
 )

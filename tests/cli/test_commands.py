@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from tests.formats.samples import DATA, TABLES, request
-from tests.support.data import CASES, load_case
+from tests.support.data import CASES, FAULTS, load_case
 from tests.support.days import scattered
 from tourproof.cli import app
 
@@ -26,6 +26,18 @@ def saved(tmp_path):
         return tmp_path / name
 
     return save
+
+
+def test_convert_and_export_print_json(tmp_path):
+    source, out = FAULTS / "two-wheeler.json", tmp_path / "model.pbtxt"
+    printed = json.loads(run("convert", source, "--json").stdout)
+    assert printed == {"out": None, "request": json.loads(run("convert", source).stdout), "warnings": []}
+    assert json.loads(run("convert", source, "--json", "--out", out).stdout)["out"] == str(out)
+    export = ("--formulation", "cpsat", "--out", out, "--json")
+    written = json.loads(run("export", source, *export).stdout)
+    assert (written["out"], len(written["warnings"])) == (str(out), 1)
+    for failed in (run("export", tmp_path, *export), run("convert", tmp_path, "--json")):
+        assert (failed.exit_code, list(json.loads(failed.stdout))) == (2, ["errors"])
 
 
 def test_help_imports_no_solver():

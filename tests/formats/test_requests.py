@@ -156,13 +156,6 @@ def test_a_precedence_on_a_missing_visit_is_dropped_with_a_warning():
     assert problem.warnings == ("model.precedence_rules[0] is not applied: shipment 1 has no pickup.",)
 
 
-def test_objectives_are_refused_by_name():
-    problem = parse_request(request(model__objectives=[{"type": "MIN_DISTANCE"}]))
-    [refusal] = problem.refusals
-    assert refusal.startswith("model.objectives is not supported")
-    assert problem.warnings == ()
-
-
 def test_a_request_cannot_be_cut():
     with pytest.raises(InputError, match="Only a benchmark"):
         read(request(), customers=1)

@@ -16,6 +16,7 @@ import tourproof
 from benchmarks.service_load import run_load
 from tests.service.inputs import CASE, ENDLESS, HARD, INVALID, TINY
 from tests.service.servers import PARENT, is_gone, message, wait_for
+from tests.support.data import FAULTS
 
 OPTIMUM = pytest.approx(CASE["cost"])
 
@@ -40,6 +41,19 @@ def test_the_client_gets_the_optimum(client, parent):
     assert response.metrics.total_cost == OPTIMUM
     assert response.request_label == "Montag ü"
     assert tourproof.check(TINY, response).feasible
+
+
+def test_a_soft_load_limit_of_zero_has_one_answer(client, server):
+    document = json.loads((FAULTS / "soft-load-zero.json").read_text())
+    cost = client.optimize_tours(message(document)).metrics.total_cost
+    assert post(server, document).json()["metrics"]["totalCost"] == cost == pytest.approx(8.2239, abs=1e-4)
+
+
+def test_a_newer_clients_field_is_named_in_the_response(server):
+    request = message(TINY)
+    type(request).pb(request).model.vehicles[0].MergeFromString(b"\xe0\x12\x01")  # Field 300 is 1.
+    warnings = server.client("grpc").optimize_tours(request).validation_errors
+    assert any(each.error_message.startswith("model.vehicles[0].field_300 comes") for each in warnings)
 
 
 def test_the_proof_travels_beside_the_response(server):

@@ -39,9 +39,7 @@ def test_the_table_has_every_field_of_the_schema_and_no_other():
 
 def test_the_table_says_what_reading_does():
     for (owner, name), treatment in table().items():
-        if name in notices.REFUSED or owner == "Objective":
-            assert treatment == "Refused", name
-        elif name in notices.WARNED or owner == "RouteModifiers":
+        if name in notices.WARNED or owner == "RouteModifiers":
             assert treatment in ("Warned", "Partly"), name
         elif name in notices.NO_EFFECT:
             assert treatment == "No effect", name

@@ -44,9 +44,9 @@ def _spelled(value: object, within: tuple[int, ...]) -> str:
         case CodeType():
             # Without the file and the lines, which change whenever a notebook's cell is run again.
             return spell((value.co_code, value.co_consts, value.co_names))
-        case Travel() if value.path:
-            # It only draws, and holds the address of a server that may move.
-            return spell(replace(value, path=None))
+        case Travel() if value.path or value.lacks_traffic:
+            # These only fill in a response, and the path holds the address of a server that may move.
+            return spell(replace(value, path=None, lacks_traffic=False))
         case Problem() if any(isinstance(each, Hint) for each in value.warnings):
             return spell(replace(value, warnings=tuple(x for x in value.warnings if not isinstance(x, Hint))))
         case type():

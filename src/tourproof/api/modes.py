@@ -10,6 +10,7 @@ from tourproof.model import InputError, Mode, Problem, UnsupportedError
 from tourproof.model.errors import RequestError
 from tourproof.validate.acceptance import is_rejection, rejections
 from tourproof.validate.injection import FIELD, REMEDY, injection_faults
+from tourproof.validate.request.objections import SOFT_LOAD_OF_ZERO
 from tourproof.validate.request.report import fault
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ def prepare(request: Source, **reading: Unpack[Reading]) -> "Problem | OptimizeT
         return to_response(problem, None)
     # An infeasible injection is a finding of DETECT, and no reason to refuse.
     if (problem.mode is Mode.SOLVE or any(map(is_rejection, problem.warnings))) and (
-        faults := rejections(problem)
+        faults := [each for each in rejections(problem) if each.code != SOFT_LOAD_OF_ZERO]
     ):
         raise InputError(*faults)
     if problem.refusals:

@@ -61,6 +61,8 @@ def print_answer(result: Result) -> None:
         say(f"Routes refreshed: {len(problem.routes_to_refresh)}.")
         return
     say("The request is valid.")
+    if problem.mode is Mode.TRANSFORM:
+        say("Its objectives are costs in the response's processedRequest, which --out writes.")
     if problem.mode is Mode.DETECT:
         say(f"Shipments found infeasible: {len(response.skipped_shipments)}.")
     for shipment in response.skipped_shipments:

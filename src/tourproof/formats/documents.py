@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from tourproof.formats.text import name_of, parse_json, read_text
 from tourproof.formats.textproto import is_text_format, parse_text_format
 from tourproof.model import InputError
+from tourproof.validate.request.message import TIMES
+from tourproof.validate.request.newer import UnknownField
 
 if TYPE_CHECKING:
     from google.maps.routeoptimization_v1.types import OptimizeToursRequest, OptimizeToursResponse
@@ -47,10 +49,20 @@ def _document(value: Any) -> Any:
     if isinstance(value, str | int | float):
         return value
     if hasattr(value, "ListFields"):
+        if value.DESCRIPTOR.name in TIMES:
+            return {field.name: item for field, item in value.ListFields()}
         if value.DESCRIPTOR.name == "Row":
             durations = [_document(cell) if cell.nanos else f"{cell.seconds}s" for cell in value.durations]
-            return {"durations": durations, "meters": list(value.meters)}
-        return {field.name: _document(item) for field, item in value.ListFields()}
+            return {"durations": durations, "meters": list(value.meters), **_unknown_fields(value)}
+        return {field.name: _document(item) for field, item in value.ListFields()} | _unknown_fields(value)
     if hasattr(value, "items"):
         return {key: _document(item) for key, item in sorted(value.items())}
     return [_document(item) for item in value]
+
+
+def _unknown_fields(message: Any) -> dict[str, bool]:
+    """A newer client's fields, which protobuf keeps apart from those in the schema."""
+    from google.protobuf.unknown_fields import UnknownFieldSet
+
+    unknown: Any = UnknownFieldSet(message)
+    return {UnknownField.numbered(each.field_number): True for each in unknown}

@@ -29,6 +29,7 @@ class Mode(StrEnum):
     SOLVE = "DEFAULT_SOLVE"
     VALIDATE = "VALIDATE_ONLY"
     DETECT = "DETECT_SOME_INFEASIBLE_SHIPMENTS"
+    TRANSFORM = "TRANSFORM_AND_RETURN_REQUEST"
     REFRESH = "refresh_details_routes"
 
 
@@ -63,6 +64,8 @@ class Problem:
     """The request's max_validation_errors."""
     routes_to_refresh: tuple[Mapping[str, Any], ...] = ()
     """The fields of each ShipmentRoute, as they were given, with this problem's indices."""
+    processed_request: bytes = b""
+    """A request with objectives, as a serialised message that has their costs in their place."""
     convention: Convention | None = None
     warnings: tuple[str, ...] = ()
     """What the input asks for that is not applied."""

@@ -39,3 +39,5 @@ class Travel:
     route_polylines: bool = False
     """Whether the response is to draw each route."""
     transition_polylines: bool = False
+    lacks_traffic: bool = False
+    """Whether the request asks for traffic, which this travel does not hold."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from tourproof.validate.request import Message, validate_request
 from tourproof.validate.request.message import fields_of, is_map
+from tourproof.validate.request.newer import UnknownField, enum_for_clients
 from tourproof.validate.request.scalars import EPOCH
 
 
@@ -19,7 +20,8 @@ def canonical(document: Any) -> tuple[dict[str, Any], list[str]]:
     written = _message(request, OptimizeToursRequest.pb().DESCRIPTOR)
     dropped: dict[str, str] = {}
     for name, path, _ in request.unread():
-        dropped.setdefault(name, f"{path} is left out, here and wherever it is set: the API has retired it.")
+        why = "it comes from a newer client" if isinstance(name, UnknownField) else "the API has retired it"
+        dropped.setdefault(name, f"{path} is left out, here and wherever it is set: {why}.")
     return written, [*request.notices, *dropped.values()]
 
 
@@ -52,6 +54,8 @@ def _single(value: Any, field: Any) -> Any:
         return _message(value, field.message_type)
     if field.message_type:
         return duration(value) if field.message_type.name == "Duration" else timestamp(value)
+    if field.enum_type:
+        return enum_for_clients(value, field.enum_type) or value
     if isinstance(value, float) and not math.isfinite(value):
         return str(value).replace("inf", "Infinity").replace("nan", "NaN")
     return str(value) if field.type == field.TYPE_INT64 else value

@@ -6,7 +6,8 @@ from typing import Any
 
 from tourproof.formats.request import notices, rules
 from tourproof.formats.request.injected import with_injected
-from tourproof.formats.request.places import Places, places_for
+from tourproof.formats.request.objectives import with_objectives
+from tourproof.formats.request.places import Places, RoadPlaces, places_for
 from tourproof.formats.request.shipments import to_shipment
 from tourproof.formats.request.vehicles import to_vehicle
 from tourproof.formats.roads import Addresses, RoadError
@@ -45,7 +46,7 @@ def build_problem(request: Message, places: Places) -> Problem:
     problem = Problem(
         shipments=shipments,
         vehicles=vehicles,
-        travel=places.travel(),
+        travel=replace(places.travel(), lacks_traffic=bool(request.peek("consider_road_traffic"))),
         start_time=span[0],
         end_time=span[1],
         global_duration_cost_per_hour=model.global_duration_cost_per_hour,
@@ -59,9 +60,11 @@ def build_problem(request: Message, places: Places) -> Problem:
         mode=_MODES.get(request.solving_mode, Mode.SOLVE),
         max_faults=min(request.max_validation_errors or USUAL_FAULTS, MOST_FAULTS),
     )
-    problem = with_injected(problem, request)
+    problem = with_injected(with_objectives(problem, request), request)
     # This comes last, as it reports whatever has not been read by now.
-    unapplied, refusals = notices.unapplied(request)
+    unapplied = notices.unapplied(request)
     warnings = (*places.warnings, *request.notices, *unapplied, *idle_precedences, *problem.warnings)
     warnings += tuple(hints(request))
-    return replace(problem, warnings=warnings, refusals=refusals)
+    if not isinstance(places, RoadPlaces):  # Recorded travel is each mode's own.
+        warnings += tuple(notices.driven_modes(model))
+    return replace(problem, warnings=warnings)

@@ -4,12 +4,13 @@ Any field that is set and that no reader has touched is reported, so that none i
 even one that a later release of the API adds.
 """
 
+import re
 from collections import defaultdict
 from typing import Any
 
-from tourproof.model.errors import Notice
+from tourproof.model.errors import Hint, Notice
 from tourproof.validate.request import Message
-from tourproof.validate.request.codes import NAMES
+from tourproof.validate.request.newer import UnknownField
 
 NO_EFFECT = {"parent", "display_name", "search_mode", "allow_large_deadline_despite_interruption_risk"}
 # Of these routes only the decisions are read. The rest follows from them, as it does in a response.
@@ -34,34 +35,49 @@ WARNED = {
     "geodesic_meters_per_second": "use_geodesic_distances is not set",
 }
 
-REFUSED = {
-    "objectives": "the API does not say which costs these experimental goals stand for. "
-    "Remove them, and state the costs themselves",
-}
+_NEWER = (
+    "comes from a newer client, and is not applied. No plan or proof takes it into account. "
+    "Remove it, or upgrade tourproof and google-maps-routeoptimization."
+)
+_DRIVING = (None, "TRAVEL_MODE_UNSPECIFIED", "DRIVING")
 
-_DEFAULTS = {"travel_mode": ("TRAVEL_MODE_UNSPECIFIED", "DRIVING")}
 
-
-def unapplied(request: Message) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The warnings and the refusals: one line for each field, however often it is set."""
+def unapplied(request: Message) -> list[Notice]:
+    """One warning for each field, however often it is set."""
     paths: dict[str, list[str]] = defaultdict(list)
+    newer: dict[str, list[str]] = defaultdict(list)
     for name, path, value in request.unread():
-        if name not in NO_EFFECT and not path.startswith(_ROUTES) and _asks_for_something(name, value):
+        if isinstance(name, UnknownField):
+            # A number means something else in each type of message.
+            newer[re.sub(r"\[.*?\]", "", path)].append(path)
+        elif name not in NO_EFFECT and not path.startswith(_ROUTES) and _asks_for_something(name, value):
             paths[name].append(path)
+    unknown = "tourproof does not know this field"
+    return [
+        *(
+            Notice.about(each, f"is not applied: {WARNED.get(name, unknown)}.")
+            for name, each in paths.items()
+        ),
+        *(Hint.about(each, _NEWER) for each in newer.values()),
+    ]
 
-    warnings, refusals = [], []
-    for name, fields in paths.items():
-        if name in REFUSED:
-            refusals.append(Notice.about(fields, f"is not supported: {REFUSED[name]}.", 22, NAMES[22]))
-        else:
-            reason = WARNED.get(name, "tourproof does not know this field")
-            warnings.append(Notice.about(fields, f"is not applied: {reason}."))
-    return tuple(warnings), tuple(refusals)
+
+def driven_modes(model: Message) -> list[Hint]:
+    """A warning for each travel mode that has no travel of its own, on roads or off them."""
+    paths: dict[str, list[str]] = defaultdict(list)
+    for vehicle in model.vehicles:
+        if (mode := vehicle.peek("travel_mode")) not in (*_DRIVING, "WALKING"):
+            paths[mode].append(vehicle.at("travel_mode"))
+    remedy = "For its own speeds and roads, give it a travel_duration_multiple or a matrix."
+    return [
+        Hint.about(each, f"is {mode}, which travels as DRIVING does. {remedy}")
+        for mode, each in paths.items()
+    ]
 
 
 def _asks_for_something(name: str, value: Any) -> bool:
     if isinstance(value, Message):
         return any(_asks_for_something(inner, item) for inner, _, item in value.unread())
-    if name in _DEFAULTS:
-        return value not in _DEFAULTS[name]
+    if name == "travel_mode":
+        return bool(value == "WALKING")
     return name == "heading" or bool(value)  # A heading of 0 is north.

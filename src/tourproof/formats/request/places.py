@@ -210,7 +210,8 @@ class RoadPlaces:
         avoids = [
             getattr(vehicle.route_modifiers, f"avoid_{x}") for x in ("tolls", "highways", "ferries", "indoor")
         ]
-        profile = self._profiles.setdefault((vehicle.travel_mode == "WALKING", *avoids), len(self._profiles))
+        mode = vehicle.travel_mode.replace("TRAVEL_MODE_UNSPECIFIED", "DRIVING")
+        profile = self._profiles.setdefault((mode, *avoids), len(self._profiles))
         return self._place(vehicle, "start"), self._place(vehicle, "end"), profile
 
     def travel(self) -> Travel:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from google.maps.routeoptimization_v1.types import OptimizeToursResponse
 
 _MAPS = {"costs", "routeCosts", "loadDemands", "vehicleLoads", "maxLoads"}
+_MAPS |= {"loadLimits", "extraVisitDurationForVisitType"}  # In a processed request.
 
 
 def to_response(
@@ -41,6 +42,7 @@ def to_response(
         skipped_shipments=list(skipped_fields(problem, verdict.skipped)),
         validation_errors=list(map(warning_fields, (*problem.warnings, *verdict.warnings, *coded))),
         metrics=plan_metrics(problem, verdict),
+        processed_request=_processed(problem),
     )
 
 
@@ -56,7 +58,16 @@ def _unsolved(problem: Problem) -> Fields:
         return {"routes": refreshed_routes(problem), "validation_errors": warnings}
     if faults := [*InputError(*problem.refusals).faults, *rejections(problem)]:
         return {"validation_errors": list(map(fault_fields, faults[: problem.max_faults]))}
+    if problem.mode is Mode.TRANSFORM:
+        return {"processed_request": _processed(problem)}
     return {"skipped_shipments": list(infeasible_fields(problem))} if problem.mode is Mode.DETECT else {}
+
+
+def _processed(problem: Problem) -> Any:
+    from google.maps.routeoptimization_v1.types import OptimizeToursRequest
+
+    data = problem.processed_request
+    return OptimizeToursRequest.pb().FromString(data) if data else None
 
 
 def _message(**fields: Any) -> "OptimizeToursResponse":

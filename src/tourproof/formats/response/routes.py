@@ -20,7 +20,7 @@ def route_fields(problem: Problem, index: int, itinerary: Itinerary | None) -> F
         "vehicle_start_time": seconds(route.start_time),
         "vehicle_end_time": seconds(route.end_time),
         "visits": [_visit(problem, call) for call in itinerary.calls],
-        "transitions": [_transition(transition) for transition in itinerary.transitions],
+        "transitions": [_transition(problem, transition) for transition in itinerary.transitions],
         # The API's one way to say that a transition does not fit in its time.
         "has_traffic_infeasibilities": any(transition.wait < 0 for transition in itinerary.transitions),
         "breaks": [
@@ -61,11 +61,12 @@ def _visit(problem: Problem, call: Call) -> Fields:
     }
 
 
-def _transition(transition: Transition) -> Fields:
+def _transition(problem: Problem, transition: Transition) -> Fields:
     return {
         "start_time": seconds(transition.start_time),
         "travel_duration": seconds(transition.travel),
         "travel_distance_meters": transition.meters,
+        "traffic_info_unavailable": problem.travel.lacks_traffic,
         # The service leaves these two out when they are zero.
         "delay_duration": seconds(transition.delay or None),
         "break_duration": seconds(transition.break_time or None),

@@ -6,14 +6,14 @@ from dataclasses import replace
 from typing import Any
 
 from tourproof.model import Fault, InputError, Mode
-from tourproof.model.errors import Notice, RequestError
+from tourproof.model.errors import Hint, Notice, RequestError
 from tourproof.validate.request import scalars
 from tourproof.validate.request.fleet_routing import modernise
 from tourproof.validate.request.injected import check_injected
 from tourproof.validate.request.limits import check_size
 from tourproof.validate.request.message import Message
 from tourproof.validate.request.model import check_model, check_options
-from tourproof.validate.request.objections import objections
+from tourproof.validate.request.objections import SOFT_LOAD_OF_ZERO, objections
 from tourproof.validate.request.paths import key_for, value_at
 from tourproof.validate.request.report import MOST_FAULTS, USUAL_FAULTS, Report
 from tourproof.validate.request.schema import decode
@@ -43,8 +43,13 @@ def validate_request(document: Any) -> Message:
         report.conclude()
     except InputError as error:
         raise refusal(document, error.faults) from None
-    request.notices = (*retired, *(Notice.tolerating(_with_values(document, fault)) for fault in tolerated))
+    request.notices = (*retired, *(_tolerating(_with_values(document, fault)) for fault in tolerated))
     return request
+
+
+def _tolerating(fault: Fault) -> Notice:
+    # Stored studies hold such requests without this warning.
+    return (Hint if fault.code == SOFT_LOAD_OF_ZERO else Notice).tolerating(fault)
 
 
 def _option(document: Mapping[str, Any], name: str) -> Any:

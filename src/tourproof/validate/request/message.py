@@ -4,6 +4,10 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
 
+import numpy as np
+
+from tourproof.validate.request.newer import enum_for_clients
+
 TIMES = ("Duration", "Timestamp")
 
 
@@ -94,4 +98,10 @@ def _plain(value: Any, field: Any) -> Any:
         return [_plain(item, field) for item in value]
     if isinstance(value, dict):
         return {key: _plain(item, field.message_type.fields_by_name["value"]) for key, item in value.items()}
+    if isinstance(value, np.ndarray):
+        return _plain(value.tolist(), field)
+    if field.enum_type:
+        return enum_for_clients(value, field.enum_type)
+    if field.name == "timeout":  # The only time that may have a fraction.
+        return dict(zip(("seconds", "nanos"), divmod(round(value * 10**9), 10**9), strict=True))
     return {"seconds": value} if field.message_type else value

@@ -3,12 +3,16 @@
 import math
 
 from tourproof.validate.request import rules
+from tourproof.validate.request.costs import cost_fields
 from tourproof.validate.request.limits import MOST_LOAD_TYPES
 from tourproof.validate.request.message import Message
 from tourproof.validate.request.report import YEAR, Report, global_span
 from tourproof.validate.request.shipments import check_shipment
 from tourproof.validate.request.travel import check_travel, visits_of
 from tourproof.validate.request.vehicles import check_vehicle
+
+# The costs that such a weight gives are still within the limit on costs.
+_HEAVIEST = 1e9
 
 
 def check_options(report: Report, request: Message) -> None:
@@ -47,7 +51,19 @@ def check_model(report: Report, model: Message) -> None:
     rules.check_requirements(report, model)
     for rule in model.precedence_rules:
         rules.check_precedence(report, rule, len(model.shipments))
+    _check_objectives(report, model)
     check_travel(report, model)
+
+
+def _check_objectives(report: Report, model: Message) -> None:
+    if not model.objectives:
+        return
+    for objective in model.objectives:
+        if not 0 <= (weight := objective.weight or 0) <= _HEAVIEST:
+            report.add(22, objective.at("weight"), f"is {weight}. Give a number from 0 to 1e9.")
+    if field := next(cost_fields(model), None):
+        message = "is a cost, and objectives replace all costs. Remove the costs, or the objectives."
+        report.add(22, field, message, model.at("objectives"))
 
 
 def _check_load_types(report: Report, model: Message) -> None:

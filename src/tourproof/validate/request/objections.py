@@ -10,6 +10,9 @@ from tourproof.validate.request.message import Message
 from tourproof.validate.request.report import fault, global_span
 from tourproof.validate.request.scalars import show
 
+SOFT_LOAD_OF_ZERO = 3305
+"""The service solves these all the same: a client leaves out a zero that its user has meant."""
+
 _DETOURS = ("pickup_to_delivery_relative_detour_limit", "pickup_to_delivery_absolute_detour_limit")
 
 
@@ -64,6 +67,9 @@ def _soft_loads(model: Message) -> Iterator[Fault]:
         for side in ("pickups", "deliveries")
     )
     for kind, limit in soft:
+        if not limit.soft_max_load:
+            message = "has no soft_max_load above 0, so every unit costs. Give one: the API takes 0 for none."
+            yield fault(SOFT_LOAD_OF_ZERO, limit.at("cost_per_unit_above_soft_max"), message)
         if kind in picked_up and kind in delivered:
             message = f"is on {show(kind)}, which is both picked up and delivered. Use max_load instead."
             yield fault(3307, limit.at("soft_max_load"), message)

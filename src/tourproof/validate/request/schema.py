@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tourproof.model import InputError
-from tourproof.validate.request import retired, scalars
+from tourproof.validate.request import newer, retired, scalars
 from tourproof.validate.request.message import TIMES, Message, fields_of, is_map
 from tourproof.validate.request.paths import camel_case
 from tourproof.validate.request.report import Report
@@ -56,7 +56,11 @@ def decode(document: Any, type_name: str, report: Report | None = None) -> Messa
     if not isinstance(document, Mapping):
         raise InputError(f"An {type_name} is a JSON object in braces, not {show(document)}.")
     report, descriptor = report or Report(), getattr(types, type_name).pb().DESCRIPTOR
-    strange = [key for key in document if key not in _spellings(descriptor)]
+    strange = [
+        key
+        for key in document
+        if key not in _spellings(descriptor) and not isinstance(key, newer.UnknownField)
+    ]
     if len(strange) > max(2, len(document) / 2):
         keys = ", ".join(map(show, strange[:3]))
         report.add(0, "", f"This is no {type_name}, which has no fields {keys}. Are the files swapped?")
@@ -85,7 +89,7 @@ def _message(report: Report, document: Any, descriptor: Any, path: str) -> Messa
         return message
     spellings, fields = _spellings(descriptor), fields_of(descriptor)
     for key, value in document.items():
-        name = spellings.get(key)
+        name = key if isinstance(key, newer.UnknownField) else spellings.get(key)
         if name is None:
             printable = key if isinstance(key, str) and key.isprintable() and 0 < len(key) < 80 else show(key)
             report.add(0, message.at(printable), _unknown(printable, descriptor))
@@ -158,7 +162,9 @@ def _single(report: Report, value: Any, field: Any, path: str) -> Any:
 @cache
 def _reader(field: Any) -> Callable[[Any], Any]:
     if field.enum_type:
-        return partial(scalars.enum_name, enum=field.enum_type)
+        return partial(
+            newer.travel_mode if field.name == "travel_mode" else scalars.enum_name, enum=field.enum_type
+        )
     if field.name == "timeout":
         return lambda value: float(scalars.duration(value))
     if field.message_type:

@@ -99,6 +99,7 @@ def _check_row(report: Report, row: Message, width: int) -> None:
 
 
 def _uses_of_distance(model: Message) -> Iterator[str]:
+    yield from (each.path for each in model.objectives if each.type == "MIN_DISTANCE" and each.weight != 0)
     for owners, limit in (
         (model.vehicles, "route_distance_limit"),
         (model.transition_attributes, "distance_limit"),

@@ -51,10 +51,6 @@ def _check_load_limit(report: Report, limit: Message) -> None:
         report.add(
             3304, limit.at("soft_max_load"), "has no cost_per_unit_above_soft_max. Set both, or neither."
         )
-    if limit.cost_per_unit_above_soft_max > 0 and not limit.has("soft_max_load"):
-        report.add(
-            3305, limit.at("cost_per_unit_above_soft_max"), "has no soft_max_load. Set both, or neither."
-        )
     if limit.soft_max_load:
         report.ordered(limit, "soft_max_load", "max_load", 3309)
     for interval in filter(None, (limit.start_load_interval, limit.end_load_interval)):
