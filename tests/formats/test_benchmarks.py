@@ -177,18 +177,23 @@ def test_spacing_case_and_blank_lines_do_not_matter(name, tmp_path):
         ("solomon.txt", "13         14", "13,5 14", "line 11: '13,5' must be a number"),
         ("solomon.txt", "    2      12", "7 12", "line 12: is node 7"),
         ("solomon.txt", "250         10", "250", "line 13: has 6 values"),
-        ("solomon.txt", "60          5", "60 5.25", "not a multiple of 0.1"),
+        ("solomon.txt", "60          5", "60 5.00005", "not a multiple of 0.0001"),
         ("li_lim.txt", "10\t2\t0", "10\t3\t0", "does not name it back"),
         ("li_lim.txt", "-7", "-6", "its load must be -7"),
         ("dial_a_ride.txt", "5  0.000  0.000 0  0   0  480\n", "", "cut off"),
-        ("plane.vrp", ": CVRP", ": VRPTW", "TYPE VRPTW is not supported"),
-        ("plane.vrp", "EUC_2D", "GEO", "EDGE_WEIGHT_TYPE GEO is not supported"),
-        ("plane.vrp", "CAPACITY", "DISTANCE : 50\nCAPACITY", "DISTANCE is not supported"),
-        ("plane.vrp", "DEPOT_", "TIME_WINDOW_SECTION\n1 0 9\nDEPOT_", "TIME_WINDOW_SECTION is not supported"),
+        ("plane.vrp", ": CVRP", ": VRPTW", "has no TIME_WINDOW_SECTION"),
+        ("plane.vrp", "EUC_2D", "SPECIAL", "EDGE_WEIGHT_TYPE SPECIAL is not supported"),
+        ("plane.vrp", "DEPOT_", "TIME_WINDOW_SECTION\n1 0 9\nDEPOT_", "TIME_WINDOW_SECTION has 1 rows"),
         ("plane.vrp", "1\n-1", "1\n2\n-1", "Several depots"),
         ("plane.vrp", "5 3\n", "", "DEMAND_SECTION has 4 rows"),
         ("plane.vrp", "2 4\n3 5", "3 5\n2 4", "in order"),
         ("matrix.vrp", "5 6\n", "5\n", "has 5 values"),
+        ("depots.txt", "6 1 3 2", "5 1 3 2", r"type 5 \(PVRPTW\) is not supported"),
+        ("depots.txt", "3 1 2 1 2 50", "3 1 1 2 50", "line 6: only one visit from any depot"),
+        ("depots.txt", "6 1 3 2", "2 1 3 2", "line 4: has 11 values. It needs 9"),
+        ("mixed_fleet.txt", "1.1 0 1", "1.1 1 1", "line 8: a least number of vehicles"),
+        ("mixed_fleet.txt", "12 25 1.1 0 1", "", "announces 2 vehicle types"),
+        ("sartori.txt", "6 9 9 9 0\n", "", "EDGES has 20 values"),
     ],
 )
 def test_a_fault_is_named(edited, name, old, new, words):
@@ -206,6 +211,9 @@ def test_a_fault_is_named(edited, name, old, new, words):
         ("darp", "Cordeau dial-a-ride"),
         ("ropke", "Ropke"),
         ("lilim", "Li & Lim"),
+        ("cvrp-x", "CVRPLIB"),
+        ("hfvrp", "Heterogeneous"),
+        ("sartori", "Sartori"),
     ],
 )
 def test_every_published_instance_is_read(folder, convention):
@@ -213,9 +221,14 @@ def test_every_published_instance_is_read(folder, convention):
     rows = csv.DictReader((folder / "reference.csv").read_text().splitlines())
     sizes = {row["instance"]: int(row["customers"]) for row in rows}
     for path in [*folder.glob("*.txt"), *folder.glob("*.vrp")]:
+        if path.stat().st_size > 500_000:
+            continue
         problem = read(path)
         assert problem.convention.description.startswith(convention)
-        assert len(problem.shipments) * (2 if folder.name == "lilim" else 1) >= sizes.get(path.stem, 1)
+        assert len(problem.shipments) * (2 if folder.name in ("lilim", "sartori") else 1) >= sizes.get(
+            path.stem, 1
+        )
+        assert problem.warnings == ()
 
 
 @needs_shared

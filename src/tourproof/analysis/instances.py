@@ -97,6 +97,8 @@ def _read(source: Problem | Path, reading: Reading) -> Problem:
     if isinstance(source, Problem):
         if reading.get("customers") is not None:
             raise InputError("A Problem cannot be cut to its first customers. Pass `customers` to `read`.")
+        if reading.get("rounding") is not None:
+            raise InputError("A Problem's arcs cannot be rounded. Pass `rounding` to `read`.")
         return source
     try:
         return read(source, **reading)

@@ -62,6 +62,10 @@ _FILES: dict[str, dict[str, Any]] = {
         "help": "For the tables' times that have no zone, such as Europe/Dublin.",
     },
     "customers": {"type": int, "metavar": "N", "help": "Keep a benchmark's first N customers."},
+    "rounding": {
+        "metavar": "NAME",
+        "help": "Of a benchmark's arcs: none, round, trunc, ceil, dimacs or exact. Default: its format's.",
+    },
     "encoding": {"metavar": "NAME", "help": "For files that are not in Unicode, such as cp1252."},
 }
 

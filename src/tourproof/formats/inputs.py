@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from tourproof.formats import sheets
 from tourproof.formats.benchmarks import benchmark_parser
+from tourproof.formats.benchmarks.rounding import rounding_named
 from tourproof.formats.documents import Source, is_document, load_document, parse_document
 from tourproof.formats.options import Reading
 from tourproof.formats.text import decode, name_of, read_bytes
@@ -24,6 +25,7 @@ Input: TypeAlias = "Source | DataFrame"
 
 _ONLY_FOR = {
     "customers": "Only a benchmark file can be cut to its first customers.",
+    "rounding": "Only a benchmark file's arcs can be rounded.",
     **{
         option: f"`{option}` is only for an input that is a table of shipments."
         for option in ("vehicles", "durations", "distances", "timezone")
@@ -79,8 +81,9 @@ def _open_file(path: str | os.PathLike[str], reading: Reading) -> Opened | Probl
     if sheets.looks_like_a_table(text):
         return _open_tables(path, data, reading)
     if parse := benchmark_parser(text):
-        _refuse_options(reading, but=("customers",))
-        problem = parse(Path(name.removesuffix(".gz")).stem, reading.get("customers"))
+        _refuse_options(reading, but=("customers", "rounding"))
+        stem, rounding = Path(name.removesuffix(".gz")).stem, rounding_named(reading.get("rounding"))
+        problem = parse(stem, reading.get("customers"), rounding)
         idle = ["The OSRM server is not used: a benchmark has its own distances."] * bool(reading.get("osrm"))
         return replace(problem, warnings=(*problem.warnings, *idle))
     if reading.get("vehicles") is not None:
@@ -88,7 +91,7 @@ def _open_file(path: str | os.PathLike[str], reading: Reading) -> Opened | Probl
     opening = text.lstrip()[:40].partition("\n")[0]
     raise InputError(
         f"{name} is in no known format: it starts with {opening!r}. Give a request in JSON or protobuf text "
-        "format, a table of shipments, or a Solomon, VRPLIB, Li & Lim or Cordeau file."
+        "format, a table of shipments, or a benchmark file such as VRPLIB's, TSPLIB's or Solomon's."
     )
 
 

@@ -15,6 +15,7 @@ class Reading(TypedDict, total=False):
     """The keyword arguments of `read`, for the functions that pass them on."""
 
     customers: int | None
+    rounding: str | None
     speed: float
     osrm: Addresses | None
     vehicles: "TableSource | None"

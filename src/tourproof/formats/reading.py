@@ -18,6 +18,7 @@ def read(source: Input, **reading: Unpack[Reading]) -> Problem:
     Args:
         source: A path, or "-" for standard input; a request as a dict or a message; a DataFrame of shipments.
         customers: Keep a benchmark's first customers, or its first pairs.
+        rounding: Of a benchmark's arcs, in place of its format's: none, round, trunc, ceil, dimacs or exact.
         speed: In meters a second, for a request with neither matrices nor a geodesic setting. Default: 10.
         osrm: The URL of an OSRM server for such a request, or a dict of URLs for "driving" and "walking".
         vehicles: The table of vehicles, as a path or a DataFrame, where `source` is a table of shipments.

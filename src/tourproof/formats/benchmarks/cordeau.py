@@ -6,22 +6,23 @@ from tourproof.formats.benchmarks.instance import (
     VEHICLE_COST,
     Clock,
     Node,
+    assemble,
     check_depot,
     check_numbering,
     depot_vehicle,
     fleet,
     pair,
-    unrounded_note,
-    unrounded_travel,
+    plane_travel,
 )
 from tourproof.formats.benchmarks.lines import Line, first
-from tourproof.model import Convention, DurationLimit, Problem, Shipment
+from tourproof.formats.benchmarks.rounding import UNROUNDED, Rounding
+from tourproof.model import Problem, Shipment
 
-_DIAL_A_RIDE = "Cordeau dial-a-ride: unrounded distance, ride time from the end of the pickup's service"
-_ROPKE = "Ropke and Cordeau: 10,000 a vehicle plus unrounded distance"
+_DIAL_A_RIDE = "Cordeau dial-a-ride: {}, ride time from the end of the pickup's service"
+_ROPKE = "Ropke and Cordeau: 10,000 a vehicle plus {}"
 
 
-def parse_cordeau(lines: list[Line], name: str, customers: int | None) -> Problem:
+def parse_cordeau(lines: list[Line], name: str, customers: int | None, chosen: Rounding | None) -> Problem:
     header, *body = lines
     size, count, duration, capacity, ride = header.columns(
         "vehicles", "n", "duration", "capacity", "ride time"
@@ -37,7 +38,10 @@ def parse_cordeau(lines: list[Line], name: str, customers: int | None) -> Proble
     pickups = first(nodes[1 : n + 1], customers)
     drops = nodes[n + 1 : n + 1 + len(pickups)]
 
-    clock = Clock.finest(opening, closing)
+    rounding = chosen or UNROUNDED
+    # The ride limit, too, must be a time on the clock.
+    hours = replace(opening, latest=max(opening.earliest, closing.latest))
+    clock = Clock.fitting([hours], [*nodes, replace(opening, service=ride)], rounding)
     horizon = closing.latest - opening.earliest
     # Nothing in a file names its objective. Only Ropke and Cordeau's have neither service times nor limits.
     is_ropke = min(duration, ride) >= horizon and not any(node.service for node in nodes)
@@ -52,20 +56,12 @@ def parse_cordeau(lines: list[Line], name: str, customers: int | None) -> Proble
         end=0 if returns_home else len(places),
         start_windows=clock.windows(opening),
         end_windows=clock.windows(closing),
-        route_duration_limit=DurationLimit(
-            maximum=clock.seconds(duration, header) if duration < horizon else None
-        ),
+        route_duration_limit=clock.limit(duration),
     )
-    description = f"{_ROPKE if is_ropke else _DIAL_A_RIDE}; {unrounded_note(clock)}"
-    return Problem(
-        shipments=shipments,
-        vehicles=fleet(vehicle, header.whole(size, "number of vehicles", 1), shipments),
-        travel=unrounded_travel(places if returns_home else [*places, closing], clock),
-        start_time=clock.start,
-        end_time=clock.end,
-        label=name,
-        convention=Convention(description, clock.seconds_per_unit),
-    )
+    vehicles = fleet(vehicle, header.whole(size, "number of vehicles", 1), shipments)
+    trips = plane_travel(places if returns_home else [*places, closing], clock, rounding)
+    description = (_ROPKE if is_ropke else _DIAL_A_RIDE).format(rounding.distance)
+    return assemble(name, description, clock, shipments, vehicles, trips)
 
 
 def _node(line: Line) -> Node:

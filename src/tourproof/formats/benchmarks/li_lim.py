@@ -1,54 +1,61 @@
 """Li and Lim's files for pickup and delivery with time windows."""
 
+from collections.abc import Sequence
+
 from tourproof.formats.benchmarks.instance import (
     VEHICLE_COST,
     Clock,
     Node,
+    assemble,
     check_depot,
     check_numbering,
     depot_vehicle,
     fleet,
     pair,
-    unrounded_note,
-    unrounded_travel,
+    plane_travel,
 )
 from tourproof.formats.benchmarks.lines import Line, first
-from tourproof.model import Convention, InputError, Problem
+from tourproof.formats.benchmarks.rounding import UNROUNDED, Rounding
+from tourproof.model import InputError, Problem, Shipment
 
-_COLUMNS = ("number", "x", "y", "load", "earliest", "latest", "service time", "pickup", "delivery")
+COLUMNS = ("number", "x", "y", "load", "earliest", "latest", "service time", "pickup", "delivery")
 
 
-def parse_li_lim(lines: list[Line], name: str, customers: int | None) -> Problem:
+def parse_li_lim(lines: list[Line], name: str, customers: int | None, chosen: Rounding | None) -> Problem:
     header, *body = lines
     # The speed is 0 in some files and 1 in others, and published results use 1 for all.
     size, capacity, _ = header.columns("vehicles", "capacity", "speed")
     if not body:
         raise InputError("The Li & Lim file has only its header. Is it cut off?")
-    rows = [line.columns(*_COLUMNS) for line in body]
+    rows = [line.columns(*COLUMNS) for line in body]
     nodes = [Node(line, *row[:7]) for line, row in zip(body, rows, strict=True)]
     check_numbering(nodes)
     check_depot(depot := nodes[0])
-    pairs = first(_pairs(nodes[1:], [(row[7], row[8]) for row in rows[1:]]), customers)
+    pairs = first(linked_pairs(nodes[1:], rows[1:]), customers)
 
-    kept = sorted((node for both in pairs for node in both), key=lambda node: node.number)
-    place = {node.number: index for index, node in enumerate(kept, start=1)}
-    clock = Clock.finest(depot, depot)
-    shipments = tuple(pair(clock, a, b, place[a.number], place[b.number]) for a, b in pairs)
+    rounding = chosen or UNROUNDED
+    clock = Clock.fitting([depot], nodes, rounding)
+    kept, shipments = paired_shipments(pairs, clock)
     vehicle = depot_vehicle(header.whole(capacity, "capacity"), VEHICLE_COST)
-    description = f"Li & Lim: 10,000 a vehicle plus unrounded distance; {unrounded_note(clock)}"
-    return Problem(
-        shipments=shipments,
-        vehicles=fleet(vehicle, header.whole(size, "number of vehicles", 1), shipments),
-        travel=unrounded_travel([depot, *kept], clock),
-        start_time=clock.start,
-        end_time=clock.end,
-        label=name,
-        convention=Convention(description, clock.seconds_per_unit),
+    vehicles = fleet(vehicle, header.whole(size, "number of vehicles", 1), shipments)
+    description = f"Li & Lim: 10,000 a vehicle plus {rounding.distance}"
+    return assemble(
+        name, description, clock, shipments, vehicles, plane_travel([depot, *kept], clock, rounding)
     )
 
 
-def _pairs(nodes: list[Node], links: list[tuple[float, float]]) -> list[tuple[Node, Node]]:
+def paired_shipments(
+    pairs: Sequence[tuple[Node, Node]], clock: Clock, depots: int = 1
+) -> tuple[list[Node], list[Shipment]]:
+    """The pairs' nodes, whose places follow the depots' in the file's order, and their shipments."""
+    kept = sorted((node for both in pairs for node in both), key=lambda node: node.number)
+    place = {node.number: index for index, node in enumerate(kept, start=depots)}
+    return kept, [pair(clock, a, b, place[a.number], place[b.number]) for a, b in pairs]
+
+
+def linked_pairs(nodes: Sequence[Node], rows: Sequence[Sequence[float]]) -> list[tuple[Node, Node]]:
     """A pickup names its delivery in the last column, and the delivery names it in the one before."""
+    links = [(row[-2], row[-1]) for row in rows]
     by_number = {node.number: node for node in nodes}
     links_of = dict(zip(by_number, links, strict=True))
     for node, (pickup, delivery) in zip(nodes, links, strict=True):

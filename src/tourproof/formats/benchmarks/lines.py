@@ -40,6 +40,11 @@ class Line:
             raise self.error(f"has {len(self.words)} values. It needs {len(names)}: {', '.join(names)}.")
         return self.values()
 
+    def amount(self, value: float, name: str) -> float:
+        if value < 0:
+            raise self.error(f"the {name} is {value:g}. Give 0 or more.")
+        return value
+
     def whole(self, value: float, name: str, least: int = 0) -> int:
         if value != int(value) or value < least:
             raise self.error(f"the {name} is {value:g}. Give a whole number, {least} or more.")

@@ -1,24 +1,25 @@
 """Solomon's files for routing with time windows, and Gehring and Homberger's larger ones."""
 
-import numpy as np
+from dataclasses import replace
 
 from tourproof.formats.benchmarks.instance import (
     Clock,
     Node,
+    assemble,
     check_depot,
     check_numbering,
     delivery,
     depot_vehicle,
     fleet,
+    plane_travel,
 )
 from tourproof.formats.benchmarks.lines import NUMBER, Line, first
+from tourproof.formats.benchmarks.rounding import ROUNDINGS, Rounding, distortion
 from tourproof.formats.geometry import euclidean
-from tourproof.model import Convention, InputError, Matrix, Problem, Travel
-
-CONVENTION = Convention("Solomon: total distance, each arc truncated to one decimal", seconds_per_unit=10)
+from tourproof.model import InputError, Problem
 
 
-def parse_solomon(lines: list[Line], name: str, customers: int | None) -> Problem:
+def parse_solomon(lines: list[Line], name: str, customers: int | None, chosen: Rounding | None) -> Problem:
     if not lines[0].text.upper().startswith(("VEHICLE", "NUMBER", "CUST")):
         name, lines = lines[0].text, lines[1:]
     headings = [k for k, line in enumerate(lines[:10]) if line.text.upper().startswith("CUST")]
@@ -33,22 +34,17 @@ def parse_solomon(lines: list[Line], name: str, customers: int | None) -> Proble
     check_depot(depot := nodes[0])
     kept = first(nodes[1:], customers)
 
-    clock = Clock(CONVENTION.seconds_per_unit, depot, depot)
+    rounding = chosen or ROUNDINGS["dimacs"]
+    clock = Clock.fitting([depot], [depot, *kept], rounding)
     shipments = tuple(
         delivery(clock.visit(node, place), node.line.whole(node.demand, "demand"))
         for place, node in enumerate(kept, start=1)
     )
-    points = tuple((node.x, node.y) for node in (depot, *kept))
-    # The nudge keeps a distance of exactly 0.3 from being truncated to 0.2.
-    tenths = np.floor(euclidean(points) * 10 + 1e-9)
-    return Problem(
-        shipments=shipments,
-        vehicles=fleet(depot_vehicle(capacity), size, shipments),
-        travel=Travel((Matrix(tenths.astype(np.int64), tenths / 10),), "Euclidean", points),
-        start_time=clock.start,
-        end_time=clock.end,
-        label=name,
-        convention=CONVENTION,
+    vehicles = fleet(depot_vehicle(capacity), size, shipments)
+    trips = plane_travel([depot, *kept], clock, rounding)
+    problem = assemble(name, f"Solomon: total distance, {rounding.words}", clock, shipments, vehicles, trips)
+    return (
+        problem if chosen else replace(problem, warnings=distortion(euclidean(trips.coordinates), rounding))
     )
 
 
