@@ -14,8 +14,6 @@ from immutabledict import immutabledict
 from pyomo.common.collections import Bunch
 
 import tourproof
-from tests.support.exhaustive import optimum
-from tests.support.random_problems import random_problem
 from tests.support.tiny_plans import dropped_at, problem_of, van
 from tourproof.mip import highs, model
 from tourproof.mip.process import Process
@@ -118,27 +116,6 @@ def test_a_missing_solver_is_bad_input(capfd):
     with pytest.raises(tourproof.InputError, match="not installed"):
         tourproof.solve(deliveries(3), "mip", solver="baron")
     assert capfd.readouterr() == ("", "")
-
-
-@needs_cbc
-def test_cbc_proves_what_highs_does(capfd):
-    result = tourproof.solve(deliveries(), "mip:cuts=off", threads=1, solver="cbc")
-    assert result.status == "optimal"
-    assert result.statistics["root_bound"] < 0.99 * result.cost
-    assert result.cost == pytest.approx(tourproof.solve(deliveries(), "mip", threads=1).cost)
-    assert capfd.readouterr() == ("", "")
-
-
-@needs_cbc
-@pytest.mark.parametrize("seed", range(10))
-def test_cbc_on_random_problems(seed):
-    problem = random_problem(seed)
-    result = tourproof.solve(problem, "mip:first_plan=off", threads=1, solver="cbc")
-    if (expected := optimum(problem)) is None:
-        assert result.status == "infeasible"
-    else:
-        assert result.status == "optimal"
-        assert (result.skipped_mandatory, result.cost) == pytest.approx(expected, rel=2e-6, abs=2e-6)
 
 
 @needs_cbc

@@ -80,7 +80,6 @@ class Highs:
         self._highspy: Any = highspy
         self._highs: Any = highspy.Highs()
         self._strategy = _DUAL_SIMPLEX
-        self._errors: list[Exception] = []
         self.set(output_flag=False, **options)
 
     def set(self, **options: object) -> None:
@@ -196,8 +195,6 @@ class Highs:
         # The limit counts all runs of one object.
         self.set(time_limit=highs.getRunTime() + max(0.0, seconds))
         highs.run()
-        if self._errors:
-            raise self._errors[0]
         return _STATUSES.get(highs.getModelStatus().name, "failed")
 
     def solve(self, most_steps: int, timer: Timer) -> float | None:
@@ -223,7 +220,7 @@ class Highs:
         self._highs.setBasis(basis)
         return value
 
-    # While it runs
+    # While it runs. No function that is given here may raise: an error cannot pass through the solver.
 
     def interrupt(self) -> None:
         """Stops this run of an LP and all later ones. Any thread may call it."""
@@ -233,23 +230,19 @@ class Highs:
                 callback.subscribe(lambda event: event.interrupt())
 
     def watch_simplex(self, should_stop: Callable[[], bool]) -> None:
-        self._poll(self._highs.cbSimplexInterrupt, lambda _: should_stop())
+        self._highs.cbSimplexInterrupt.subscribe(lambda event: should_stop() and event.interrupt())
 
     def watch_tree(
         self, should_stop: Callable[[Tree], bool], on_solution: Callable[[Floats], object]
     ) -> None:
-        self._poll(
-            self._highs.cbMipInterrupt,
-            lambda now: should_stop(Tree(now.mip_node_count, now.mip_dual_bound, now.mip_primal_bound)),
-        )
-        self._highs.cbMipImprovingSolution.subscribe(
-            _guarded(lambda event: on_solution(np.array(event.data_out.mip_solution)), self._errors)
-        )
+        def poll(event: Any) -> None:
+            now = event.data_out
+            if should_stop(Tree(now.mip_node_count, now.mip_dual_bound, now.mip_primal_bound)):
+                event.interrupt()
 
-    def _poll(self, callback: Any, should_stop: Callable[[Any], bool]) -> None:
-        errors = self._errors
-        callback.subscribe(
-            _guarded(lambda event: (errors or should_stop(event.data_out)) and event.interrupt(), errors)
+        self._highs.cbMipInterrupt.subscribe(poll)
+        self._highs.cbMipImprovingSolution.subscribe(
+            lambda event: on_solution(np.array(event.data_out.mip_solution))
         )
 
     # What the last run found
@@ -285,15 +278,3 @@ class Highs:
     def _check(self, status: object, what: str = "a change to its model") -> None:
         if status == self._highspy.HighsStatus.kError:
             raise RejectedError(f"HiGHS rejects {what}.")
-
-
-def _guarded(handle: Callable[[Any], object], errors: list[Exception]) -> Callable[[Any], None]:
-    """An error cannot pass through the solver, so it waits until the run has ended."""
-
-    def callback(event: Any) -> None:
-        try:
-            handle(event)
-        except Exception as error:
-            errors.append(error)
-
-    return callback

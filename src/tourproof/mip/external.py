@@ -1,12 +1,13 @@
-"""Runs any other solver that Pyomo knows and that is installed on this machine."""
+"""Runs a solver on a job through Pyomo."""
 
 import io
 import math
 import os
+import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
@@ -16,29 +17,63 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.common.tempfiles import TempfileManager
 from pyomo.opt import TerminationCondition as Ending
 from pyomo.opt.solver import SystemCallSolver
+from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from tourproof.formulations.budget import Stopped
-from tourproof.mip import highs
 from tourproof.mip.algebra import total
 from tourproof.mip.job import Job, Outcome
 from tourproof.mip.process import Process
 from tourproof.mip.program import Program
-from tourproof.model import InputError, SolverError
+from tourproof.model import SolverError
 
-_HIGHS = (None, "highs", "appsi_highs")
-# What each solver calls its relative gap, absolute gap, threads, seed, and what turns its presolve off.
-_OPTIONS: dict[str, tuple[str, str | None, str | None, str | None, dict[str, object]]] = {
-    "cbc": ("ratioGap", "allowableGap", None, "randomCbcSeed", {"preprocess": "off", "presolve": "off"}),
-    "cplex": (
-        "mip_tolerances_mipgap",
-        "mip_tolerances_absmipgap",
-        "threads",
-        None,
-        {"preprocessing_presolve": 0},
+
+@dataclass(frozen=True)
+class Dialect:
+    """What a solver calls its options, and what its log says that Pyomo does not pass on."""
+
+    relative_gap: str = ""
+    absolute_gap: str = ""
+    threads: str = ""
+    seed: str = ""
+    no_presolve: dict[str, object] = field(default_factory=dict)
+    time_limit: str = ""
+    """For a solver to which Pyomo does not pass its own."""
+    bound: str = ""
+    nodes: str = ""
+    """Both are patterns, whose last match has the number."""
+    gap_reached: str = ""
+    infeasible: str = ""
+    """Both are words in the log."""
+    own_gap: float = 0.0
+    """It passes over solutions that are better by less than this share, whatever gap it is given."""
+
+
+_NUMBER = r"([-+]?\d[\d.]*(?:e[-+]?\d+)?)\s"
+DIALECTS = {
+    "cbc": Dialect("ratioGap", "allowableGap", "", "randomCbcSeed", {"preprocess": "off", "presolve": "off"}),
+    "cplex": Dialect(
+        "mip_tolerances_mipgap", "mip_tolerances_absmipgap", "threads", "", {"preprocessing_presolve": 0}
     ),
-    "glpk": ("mipgap", None, None, "seed", {"nointopt": ""}),
-    "gurobi": ("MIPGap", "MIPGapAbs", "Threads", "Seed", {"Presolve": 0}),
-    "scip": ("limits/gap", "limits/absgap", None, None, {"presolving/maxrounds": 0}),
+    "glpk": Dialect(
+        "mipgap",
+        seed="seed",
+        no_presolve={"nointopt": ""},
+        bound=rf"^\+ *\d+: .* >= +{_NUMBER}",
+        nodes=r"^\+ *\d+: .*; (\d+)\)$",
+        gap_reached="RELATIVE MIP GAP TOLERANCE REACHED",
+        infeasible="LP HAS NO PRIMAL FEASIBLE SOLUTION",
+        own_gap=2e-7,
+    ),
+    "gurobi": Dialect("MIPGap", "MIPGapAbs", "Threads", "Seed", {"Presolve": 0}, "TimeLimit"),
+    "scip": Dialect(
+        "limits/gap",
+        "limits/absgap",
+        seed="randomization/randomseedshift",
+        no_presolve={"presolving/maxrounds": 0},
+        bound=rf"^Dual Bound +: {_NUMBER}",
+        nodes=r"^Solving Nodes +: (\d+)",
+        gap_reached="[gap limit reached]",
+    ),
 }
 _STOPPED = (
     Ending.maxTimeLimit,
@@ -50,58 +85,49 @@ _STOPPED = (
 )
 # The bound of an unfinished run is read from a log, which may have as few as six digits.
 _LOG_ROUNDING = 1e-5
-_SECONDS_TO_HAND_OVER = 1.0
 
 
-def solver_named(name: str | None) -> Callable[[Job], Outcome]:
-    if name in _HIGHS:
-        return highs.solve
-    # Pyomo takes an unknown name for a program to run, and its private names include the remote NEOS.
-    if name is None or name.startswith("_") or name not in pyo.SolverFactory:
-        raise InputError(
-            f"Pyomo knows no solver {name!r}. Name one such as {', '.join(_OPTIONS)}, or none to use HiGHS."
-        )
+def is_installed(name: str) -> bool:
     with LoggingIntercept(io.StringIO(), "pyomo"):
         try:
-            is_installed = bool(pyo.SolverFactory(name).available(exception_flag=False))
+            return bool(pyo.SolverFactory(name).available(exception_flag=False))
         except Exception:
-            is_installed = False
-    if not is_installed:
-        raise InputError(
-            f"The solver {name} is not installed. Put it on the PATH, or name none to use HiGHS."
-        )
-    return partial(_solve, name)
+            return False
 
 
-def _solve(name: str, job: Job) -> Outcome:
+def solve(name: str, job: Job) -> Outcome:
     def should_stop() -> bool:
         return job.should_stop is not None and job.should_stop(0)
 
-    # Its solution must be written, read and re-timed within the time too.
-    deadline = time.monotonic() + job.seconds - min(job.seconds / 20, _SECONDS_TO_HAND_OVER)
+    dialect = DIALECTS.get(name.partition("_")[0], Dialect())
+    job = replace(job, relative_gap=max(job.relative_gap, dialect.own_gap))
+    called = time.monotonic()
+    deadline = called + job.seconds_to_search
     process = Process(deadline, should_stop)
     try:
         if (model := _as_pyomo(job, lambda: should_stop() or time.monotonic() > deadline)) is None:
             return Outcome("infeasible")
         # Pyomo would log to standard output.
         with LoggingIntercept(io.StringIO(), "pyomo"), _temporary_files():
-            solver = pyo.SolverFactory(name)
-            if os.name == "posix" and isinstance(solver, SystemCallSolver):
-                solver._execute_command = process.execute
-            _set_options(solver, name, job)
+            solver = _prepared(name, dialect, job, model, process)
             takes_start = job.start is not None and getattr(solver, "warm_start_capable", bool)()
             warm = {"warmstart": True} if takes_start else {}
             began = time.monotonic()
             limit = max(1, math.ceil(deadline - began))
+            if name == "glpk":
+                # An interrupt would cost its solution. Its clock starts once the model is written and read.
+                limit = max(1, math.floor(deadline - began - 3 * (began - called)))
+            if dialect.time_limit:
+                solver.options[dialect.time_limit] = limit
             results = solver.solve(model, load_solutions=False, timelimit=limit, **warm)
             is_cut_short = process.was_interrupted or should_stop() or time.monotonic() - began >= limit
-            return _outcome(name, job, model, results, is_cut_short)
+            return _outcome(name, dialect, job, model, results, process.log, is_cut_short)
     except Stopped:
         return Outcome("stopped")
     except Exception as error:
         # A solver that is interrupted at a bad moment dies, or leaves half an answer.
         if process.was_interrupted or should_stop():
-            return Outcome("stopped")
+            return job.outcome(False, None, _rounded_down(_logged(dialect.bound, process.log, -math.inf)), 0)
         if isinstance(error, SolverError):
             raise
         raise SolverError(f"The solver {name} failed: {error}") from error
@@ -118,14 +144,22 @@ def _temporary_files() -> Iterator[None]:
             pass
 
 
-def _set_options(solver: Any, name: str, job: Job) -> None:
-    if known := _OPTIONS.get(name.partition("_")[0]):
-        # To CBC, a seed of 0 means the time of day.
-        values = job.relative_gap, job.absolute_gap, job.settings.threads, job.settings.seed % (2**30) + 1
-        for option, value in zip(known[:4], values, strict=True):
-            if option:
-                solver.options[option] = value
-        solver.options.update({} if job.presolve else known[4])
+def _prepared(name: str, dialect: Dialect, job: Job, model: Any, process: Process) -> Any:
+    solver = pyo.SolverFactory(name)
+    if os.name == "posix" and isinstance(solver, SystemCallSolver):
+        solver._execute_command = process.execute
+    if isinstance(solver, PersistentSolver):
+        solver.set_instance(model)
+    options = {
+        dialect.relative_gap: job.relative_gap,
+        dialect.absolute_gap: job.absolute_gap,
+        dialect.threads: job.settings.threads,
+        dialect.seed: job.seed,
+        **({} if job.presolve else dialect.no_presolve),
+    }
+    for option in filter(None, options):
+        solver.options[option] = options[option]
+    return solver
 
 
 def _as_pyomo(job: Job, is_late: Callable[[], bool]) -> Any:
@@ -154,12 +188,17 @@ def _as_pyomo(job: Job, is_late: Callable[[], bool]) -> Any:
     return model
 
 
-def _outcome(name: str, job: Job, model: Any, results: Any, is_cut_short: bool) -> Outcome:
+def _outcome(
+    name: str, dialect: Dialect, job: Job, model: Any, results: Any, log: str, is_cut_short: bool
+) -> Outcome:
     """The verdict of a run that was cut short is not believed: CBC then calls a feasible model infeasible."""
     ending = results.solver.termination_condition
-    if ending in (Ending.infeasible, Ending.infeasibleOrUnbounded):
+    if ending in (Ending.infeasible, Ending.infeasibleOrUnbounded) or (
+        dialect.infeasible and dialect.infeasible in log
+    ):
         return Outcome("stopped" if is_cut_short else "infeasible")
-    if ending != Ending.optimal and ending not in _STOPPED:
+    is_within_gap = bool(dialect.gap_reached) and dialect.gap_reached in log
+    if ending != Ending.optimal and ending not in _STOPPED and not is_within_gap:
         raise SolverError(f"The solver {name} failed: {ending}.")
     solution = None
     if len(results.solution) and ending != Ending.intermediateNonInteger:
@@ -168,17 +207,23 @@ def _outcome(name: str, job: Job, model: Any, results: Any, is_cut_short: bool) 
         solution = _values(name, job.program, model)
 
     bound = results.problem.lower_bound
-    bound = float(bound) if isinstance(bound, int | float) and math.isfinite(bound) else -math.inf
+    if not (isinstance(bound, int | float) and math.isfinite(bound)):
+        bound = _logged(dialect.bound, log, -math.inf)
     nodes = results.solver.statistics.branch_and_bound.number_of_created_subproblems
-    nodes = nodes if isinstance(nodes, int) else 0
+    nodes = int(_logged(dialect.nodes, log, nodes if isinstance(nodes, int) else 0))
     if ending == Ending.optimal and is_cut_short:
         return Outcome("stopped", solution, nodes=nodes)
-    if ending != Ending.optimal or solution is None:
-        return Outcome("stopped", solution, bound - _LOG_ROUNDING * (1 + abs(bound)), nodes)
-    # Some solvers give their best value as the bound, though they stopped within a gap of it.
-    value = job.program.value(solution)
-    gap = max(job.absolute_gap, job.relative_gap * abs(value))
-    return Outcome("optimal", solution, min(bound, value - gap), nodes)
+    is_solved = (ending == Ending.optimal or is_within_gap) and solution is not None
+    return job.outcome(is_solved, solution, bound if is_solved else _rounded_down(bound), nodes)
+
+
+def _logged(pattern: str, log: str, default: float) -> float:
+    found = re.findall(pattern, log, re.MULTILINE) if pattern else []
+    return float(found[-1]) if found else default
+
+
+def _rounded_down(bound: float) -> float:
+    return bound - _LOG_ROUNDING * (1 + abs(bound))
 
 
 def _values(name: str, program: Program, model: Any) -> Any:

@@ -8,6 +8,7 @@ import math
 
 from tourproof.lp.highs import Highs, RejectedError, Status, Tree
 from tourproof.mip.job import Job, Outcome
+from tourproof.mip.listener import Listener
 from tourproof.model import SolverError, UnsupportedError
 
 
@@ -50,19 +51,16 @@ def load(job: Job) -> Highs:
 
 
 def _branch_and_bound(highs: Highs, job: Job) -> Outcome:
-    nodes = 0
+    listener = Listener(job)
 
     def should_stop(tree: Tree) -> bool:
-        nonlocal nodes
-        nodes = tree.nodes
-        # A bound that would close the gap waits for the status, since the run may yet end in an error.
-        if job.on_bound and tree.bound < tree.incumbent:
-            job.on_bound(tree.bound)
-        return job.should_stop is not None and job.should_stop(nodes)
+        listener.reached(*tree)
+        return listener.should_stop()
 
-    highs.watch_tree(should_stop, job.on_solution or (lambda _: None))
-    status, tree = _run(highs, job), highs.tree()
-    nodes = max(nodes, tree.nodes)
+    with listener:
+        highs.watch_tree(should_stop, listener.found)
+        status, tree = _run(highs, job), highs.tree()
+    nodes = max(listener.nodes, tree.nodes)
     if status == "infeasible":
         return Outcome(status, nodes=nodes)
     solution = highs.values() if status == "optimal" or tree.incumbent < math.inf else None

@@ -18,7 +18,6 @@ from tourproof.formulations.stages import solve_in_stages
 from tourproof.mip import highs
 from tourproof.mip.components import COMPONENTS
 from tourproof.mip.cuts import Separator
-from tourproof.mip.external import solver_named
 from tourproof.mip.horizon import needed_span
 from tourproof.mip.plans import arcs_of, read_plan
 from tourproof.mip.polish import complete, is_whole, polish
@@ -26,6 +25,7 @@ from tourproof.mip.program import Columns, Program, compile_model
 from tourproof.mip.proof import Proof
 from tourproof.mip.root import Root, solve_root
 from tourproof.mip.skeleton import Skeleton
+from tourproof.mip.solvers import solver_named
 
 _FORMATS = {".lp": ProblemFormat.cpxlp, ".mps": ProblemFormat.mps}
 # How long to look for a plan without further skips under the guidance of the costs.

@@ -25,6 +25,7 @@ class Process:
     def __init__(self, deadline: float, should_stop: Callable[[], bool]) -> None:
         self._deadline, self._should_stop = deadline, should_stop
         self.was_interrupted = False
+        self.log = ""
 
     def execute(self, command: Any) -> tuple[int, str]:
         """Stands in for `_execute_command` of Pyomo's solvers. Returns the exit status and the log."""
@@ -50,7 +51,8 @@ class Process:
                 finally:
                     _signal(process, signal.SIGKILL)
             log.seek(0)
-            return process.returncode, log.read()
+            self.log = log.read()
+            return process.returncode, self.log
 
     def _wait(self, process: "subprocess.Popen[bytes]") -> None:
         give_up = self._deadline + _SECONDS_AFTER_DEADLINE
