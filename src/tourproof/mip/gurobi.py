@@ -37,7 +37,9 @@ def solve(job: Job) -> Outcome:
                 model.optimize(lambda _, where: _hear(listener, model, x, where))
             return _outcome(job, model, x)
     except gurobipy.GurobiError as error:
-        raise SolverError(f"Gurobi failed: {error}") from error
+        # A quiet Gurobi gives some errors no text.
+        names = (name for name in dir(GRB.Error) if getattr(GRB.Error, name) == error.errno)
+        raise SolverError(f"Gurobi failed with {next(names, error.errno)}. {error}".strip()) from error
 
 
 def _load(model: Any, job: Job) -> list[Any]:
