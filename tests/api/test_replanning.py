@@ -133,11 +133,16 @@ def started(problem):
 def test_a_whole_plan_is_taken_over_at_no_higher_cost(seed):
     problem = random_problem(seed)
     plan = optimal_plan(problem)
-    if plan and any(route.stops for route in plan.routes):
-        search = started(replace(problem, first_routes=tuple(map(InjectedRoute.of, plan.routes))))
-        skipped, cost = optimum(problem)
-        assert (search.ledger.verdict.skipped_mandatory, search.ledger.warnings) == (skipped, [])
-        assert search.ledger.verdict.cost == pytest.approx(cost)
+    if plan is None:
+        stops = (InjectedStop(0, bool(problem.shipments[0].pickups)),)
+        ledger = started(replace(problem, first_routes=(InjectedRoute(vehicle=0, stops=stops),))).ledger
+        assert (ledger.plan, ledger.infeasible) == (None, False)
+        return
+    routes = tuple(map(InjectedRoute.of, plan.routes)) or (InjectedRoute(vehicle=0),)
+    ledger = started(replace(problem, first_routes=routes)).ledger
+    skipped, cost = optimum(problem)
+    assert (ledger.verdict.skipped_mandatory, ledger.warnings) == (skipped, [])
+    assert ledger.verdict.cost == pytest.approx(cost)
 
 
 def test_a_start_keeps_its_order_and_drops_only_what_does_not_fit():

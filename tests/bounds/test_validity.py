@@ -1,8 +1,9 @@
 """No rung proves more than an exhaustive search finds."""
 
+import math
 import random
 from functools import cache
-from itertools import combinations, pairwise
+from itertools import combinations, count, pairwise
 
 import numpy as np
 import pytest
@@ -55,6 +56,10 @@ def solved(seed):
     return problem, optimal_plan(problem)
 
 
+def has_visits(plan):
+    return plan is not None and any(route.stops for route in plan.routes)
+
+
 def assert_holds(problem, skips, cost, reduce=True):
     search = Search.of(problem, Settings())
     network = build_network(problem, reduce=reduce)
@@ -66,13 +71,21 @@ def assert_holds(problem, skips, cost, reduce=True):
     assert search.ledger.bound_for(skips) <= cost + 1e-9 * max(1, cost), search.ledger.statistics["ladder"]
 
 
-def assert_holds_on(seed, reduce=True):
-    problem, plan = solved(seed)
-    if plan is None:
-        climb(build_network(problem, reduce=reduce), Search.of(problem, Settings()))  # Any bound is true.
-    else:
+def assert_holds_for(problem, plan, reduce):
+    if plan is not None:
         verdict = check_plan(problem, plan)
         assert_holds(problem, verdict.skipped_mandatory, verdict.cost, reduce)
+        return
+    # Any bound is true, but it must be a number, and leave the proof that there is no plan to an exact model.
+    climb(build_network(problem, reduce=reduce), search := Search.of(problem, Settings()))
+    ledger = search.ledger
+    assert ledger.fewest_skips <= sum(each.is_mandatory for each in problem.shipments)
+    assert 0 <= ledger.bound_for(0) < math.inf
+    assert (ledger.plan, ledger.infeasible, ledger.is_settled) == (None, False, False)
+
+
+def assert_holds_on(seed, reduce=True):
+    assert_holds_for(*solved(seed), reduce)
 
 
 @every_case
@@ -89,9 +102,7 @@ def test_no_bound_is_above_the_optimum_of_a_random_problem(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_no_bound_is_above_the_optimum_with_an_injected_solution(seed):
     problem = random_injection(solved(seed)[0], seed)
-    if plan := optimal_plan(problem):
-        verdict = check_plan(problem, plan)
-        assert_holds(problem, verdict.skipped_mandatory, verdict.cost, reduce=seed % 3 > 0)
+    assert_holds_for(problem, optimal_plan(problem), reduce=seed % 3 > 0)
 
 
 @pytest.mark.parametrize("limit", [86_400, 864_000, 2_592_000])
@@ -133,9 +144,9 @@ def test_bounds_hold_when_the_solver_returns_wrong_duals(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(1, 100, 2))
 def test_the_shares_of_a_route_fit_into_its_cost_and_its_time(seed):
-    problem, plan = solved(seed)
+    problem, plan = next(each for each in map(solved, count(seed, 2)) if has_visits(each[1]))
     network = build_network(problem)
-    for route in (route for route in (plan.routes if plan else ()) if route.stops):
+    for route in (route for route in plan.routes if route.stops):
         (fleet,), path = fleets_of(network, 1), path_of(network, route)
         shares, own = least_shares(fleet.arc_cost, fleet.arcs)
         assert shares[path[1:-1]].sum() + own <= sum(fleet.arc_cost[arc] for arc in pairwise(path)) + 1e-9

@@ -40,6 +40,16 @@ def assert_true_throughout(problem, plan):
     return found
 
 
+def assert_true_of_the_optimum(problem):
+    if plan := optimal_plan(problem):
+        assert_true_throughout(problem, plan)
+        return
+    for document in all_certificates(problem, None):
+        found = verify(problem, document)
+        assert (found.valid, found.optimal, found.cost) == (True, False, None), found.reason
+        assert document["lower_bound"] <= found.lower_bound
+
+
 @every_case
 def test_a_case_is_certified_below_its_optimum(case):
     known = load_case(case)
@@ -56,17 +66,13 @@ def test_each_feature_among_others(seed):
     others = [FEATURES[(seed * k + 1) % len(FEATURES)] for k in (3, 7)]
     common = ["time_windows", "hourly_costs", "pickup_delivery"][: seed % 4]
     problem = random_problem(seed, {FEATURES[seed], *others, *common})
-    if plan := optimal_plan(problem):
-        assert_true_throughout(problem, plan)
-    else:
-        assert verify(problem, all_certificates(problem, None)[-1]).valid
+    assert_true_of_the_optimum(problem)
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_injected_solutions(seed):
     problem = random_injection(random_problem(seed, ["time_windows", "penalties"]), seed)
-    if plan := optimal_plan(problem):
-        assert_true_throughout(problem, plan)
+    assert_true_of_the_optimum(problem)
 
 
 def test_without_a_plan_the_bound_allows_for_any_skips():
