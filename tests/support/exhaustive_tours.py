@@ -211,7 +211,7 @@ class _Builder:
         stretches = len(vehicle.breaks) + 1
         if (
             _exceeds(travel, vehicle.travel_duration_limit.maximum)
-            or _exceeds(meters - 1e-6 * len(legs), vehicle.distance_limit.maximum)
+            or _exceeds(sum(max(0, leg.meters - 1e-6) for leg in legs), vehicle.distance_limit.maximum)
             or _exceeds(shortest, vehicle.route_duration_limit.maximum)
             or any(shortest > stretches * frequency.max_stretch for frequency in vehicle.break_frequencies)
         ):

@@ -8,6 +8,12 @@ from immutabledict import immutabledict
 
 from tourproof.model.shipment import TimeWindow
 
+METERS_OF_NOISE = 1e-6
+"""A transition counts toward a route's distance limit with this much less, but never with less than nothing.
+
+Fractional meters that add up to the limit may exceed it in floats.
+"""
+
 
 class UnloadingPolicy(StrEnum):
     ANY = "any"

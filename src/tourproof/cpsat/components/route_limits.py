@@ -10,6 +10,7 @@ from tourproof.cpsat.skeleton import Skeleton
 from tourproof.formulations.network import Ints
 from tourproof.formulations.recipes import TooLargeError
 from tourproof.model import DistanceLimit, DurationLimit
+from tourproof.model.vehicle import METERS_OF_NOISE
 
 _MICROMETERS = 10**6
 _LARGEST_SUM = 2**61
@@ -56,7 +57,7 @@ def _duration_costs(layer: Layer, name: str, seconds: Mapping[str, Expr], limit:
 
 
 def _distance(layer: Layer, limit: DistanceLimit) -> None:
-    """Meters that are not whole count in micrometers, rounded down, which the checker's tolerance covers."""
+    """Fractional meters count in micrometers, rounded down, so that no route within the limit is lost."""
     meters = np.where(layer.vehicle_class.arcs, layer.vehicle_class.meters, 0)
     if limit.maximum is not None:
         meters = np.minimum(meters, float(limit.maximum) + 1)
@@ -65,7 +66,10 @@ def _distance(layer: Layer, limit: DistanceLimit) -> None:
         raise TooLargeError(
             "The distances are too large for CP-SAT. Round them to whole meters, or give a max_meters."
         )
-    lengths = np.floor(meters * unit).astype(np.int64)
+    if unit > 1 and limit.maximum is not None:
+        meters = np.maximum(0, meters - METERS_OF_NOISE)
+    # The inner rounding keeps a whole number of micrometers whole.
+    lengths = np.floor(np.round(meters * unit, 3)).astype(np.int64)
     maximum = None if limit.maximum is None else limit.maximum * unit
     rate = limit.cost_per_kilometer_above_soft / 1000 / unit
     for route, total in _limited_totals(layer, "distance", lengths, maximum).items():

@@ -9,9 +9,7 @@ from tourproof.mip.algebra import Linear, highest, total
 from tourproof.mip.layers import Layer
 from tourproof.mip.skeleton import Skeleton
 from tourproof.model import DistanceLimit, DurationLimit
-
-# Just within what the checker allows a route for the rounding of fractional meters.
-_METERS_OF_NOISE = 1.5e-6
+from tourproof.model.vehicle import METERS_OF_NOISE
 
 
 def totals(skeleton: Skeleton) -> None:
@@ -79,8 +77,8 @@ def _square(skeleton: Skeleton, amount: Linear, most: int, name: str, route: str
 
 def _distance(layer: Layer, limit: DistanceLimit) -> None:
     meters = layer.vehicle_class.meters
-    noise = 0 if (meters == np.floor(meters)).all() else _METERS_OF_NOISE
-    maximum = None if limit.maximum is None else limit.maximum + noise
+    if limit.maximum is not None and (meters != np.floor(meters)).any():
+        meters = np.maximum(0, meters - METERS_OF_NOISE)
     rate = limit.cost_per_kilometer_above_soft / 1000
-    for route, amount in _limited_totals(layer, "distance", meters, maximum).items():
+    for route, amount in _limited_totals(layer, "distance", meters, limit.maximum).items():
         layer.skeleton.charge_if(layer.used[route], rate, amount - limit.soft_maximum, "over_distance", route)

@@ -4,10 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 from tourproof.model import Charge, DurationLimit, Itinerary, Problem, Violation
+from tourproof.model.vehicle import METERS_OF_NOISE
 from tourproof.validate.wording import vehicle_name
-
-_METERS_OF_NOISE = 1e-6
-"""Allowed for each transition: fractional meters that add up to the limit may exceed it in floats."""
 
 
 def check(problem: Problem, itineraries: Sequence[Itinerary]) -> Iterator[Violation | Charge]:
@@ -52,7 +50,8 @@ def _distance(problem: Problem, itinerary: Itinerary) -> Iterator[Violation | Ch
     vehicle = itinerary.route.vehicle
     limit = problem.vehicles[vehicle].distance_limit
     meters = math.fsum(transition.meters for transition in itinerary.transitions)
-    if limit.maximum is not None and meters - limit.maximum > _METERS_OF_NOISE * len(itinerary.transitions):
+    counted = math.fsum(max(0.0, each.meters - METERS_OF_NOISE) for each in itinerary.transitions)
+    if limit.maximum is not None and counted > limit.maximum:
         yield Violation(
             rule="route_distance_limit",
             message=f"The route of {vehicle_name(problem, vehicle)} is {meters:.15g} m long, "
