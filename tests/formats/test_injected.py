@@ -1,5 +1,7 @@
 """Reading injected solutions. In the sample, shipment 0 is the piano and 1 the stool, and 0 is the van."""
 
+from dataclasses import replace
+
 import pytest
 
 from tests.formats.injected_writer import injected_document
@@ -43,7 +45,7 @@ def counts(document):
     ("relaxations", "kept"),
     [
         ([], (5, 5, 5)),
-        ([relax(TIMES)], (0, 5, 5)),
+        ([relax(TIMES)], (0, 4, 5)),
         ([relax(SEQUENCE)], (0, 0, 5)),
         ([relax(ALL)], (0, 0, 0)),
         ([relax(ALL, "08:30")], (2, 2, 2)),
@@ -70,7 +72,7 @@ def test_the_details_of_a_route_give_no_warning():
 def test_a_group_goes_before_the_default():
     routes = [MORNING | {"visits": [PICKUP, DELIVERY]}, {"vehicleIndex": 1, "visits": [STOOL]}]
     groups = [{"relaxations": [relax(ALL)]}, {"vehicleIndices": [1], "relaxations": [relax(TIMES)]}]
-    assert counts(held(routes=routes, groups=groups)) == [(0, 0, 0), (0, 3, 3)]
+    assert counts(held(routes=routes, groups=groups)) == [(0, 0, 0), (0, 2, 3)]
 
 
 def test_an_empty_route_binds_only_a_vehicle_that_runs_empty():
@@ -170,4 +172,5 @@ def test_a_solution_that_breaks_the_apis_assumptions_is_refused(document, words)
 def test_what_is_written_reads_back_the_same(document):
     problem = parse_request(document)
     again = request(populatePolylines=document.get("populatePolylines")) | injected_document(problem)
-    assert contents(parse_request(again)) == contents(problem)
+    # Thresholds are written as counts, which draw no warning about the past.
+    assert contents(replace(parse_request(again), warnings=problem.warnings)) == contents(problem)

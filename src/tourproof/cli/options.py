@@ -57,9 +57,13 @@ _TABLES: dict[str, dict[str, Any]] = {
     "distances": {"type": PATH, "metavar": "TABLE", "help": "The meters between them."},
 }
 _FILES: dict[str, dict[str, Any]] = {
+    "now": {
+        "metavar": "TIME",
+        "help": "Plan nothing new before this, such as 2026-01-05T12:00:00Z or 12:00.",
+    },
     "timezone": {
         "metavar": "NAME",
-        "help": "For the tables' times that have no zone, such as Europe/Dublin.",
+        "help": "For --now and the tables' times without a zone, such as Europe/Dublin.",
     },
     "customers": {"type": int, "metavar": "N", "help": "Keep a benchmark's first N customers."},
     "rounding": {

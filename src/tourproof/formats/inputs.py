@@ -115,6 +115,8 @@ def _open_tables(source: Any, data: bytes | None, reading: Reading) -> Opened:
 
 
 def _refuse_options(reading: Mapping[str, object], but: Sequence[str]) -> None:
+    if reading.get("now") is not None:
+        but = (*but, "timezone")
     for option, reason in _ONLY_FOR.items():
         if option not in but and reading.get(option) is not None:
             raise InputError(f"{reason} Leave that option out.")

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, TypeAlias, TypedDict
 from tourproof.formats.roads import Addresses
 
 if TYPE_CHECKING:
+    from datetime import datetime, time
+
     from pandas import DataFrame
 
 TableSource: TypeAlias = "str | os.PathLike[str] | DataFrame"
@@ -22,4 +24,5 @@ class Reading(TypedDict, total=False):
     durations: "TableSource | None"
     distances: "TableSource | None"
     timezone: str | None
+    now: "str | datetime | time | None"
     encoding: str | None

@@ -24,7 +24,8 @@ def read(source: Input, **reading: Unpack[Reading]) -> Problem:
         vehicles: The table of vehicles, as a path or a DataFrame, where `source` is a table of shipments.
         durations: A table of the seconds between the places that those two name.
         distances: A table of the meters between them.
-        timezone: For the tables' times that have no zone, such as "Europe/Dublin".
+        now: Nothing that an injected solution does not fix starts before this: a datetime, a time, or text.
+        timezone: For `now` and the tables' times, if they have no zone, such as "Europe/Dublin".
         encoding: For files that are not in Unicode, such as "cp1252".
     """
     return problem_in(open_input(source, reading), reading)
@@ -32,10 +33,19 @@ def read(source: Input, **reading: Unpack[Reading]) -> Problem:
 
 def problem_in(content: Opened | Problem, reading: Reading) -> Problem:
     if isinstance(content, Problem):
-        return content
+        return _at_now(content, reading, is_table=False)
     with content.locating_faults():
         problem = parse_request(content.document, speed=reading.get("speed", 10.0), osrm=reading.get("osrm"))
-    return replace(problem, warnings=(*content.warnings, *map(content.located, problem.warnings)))
+    problem = replace(problem, warnings=(*content.warnings, *map(content.located, problem.warnings)))
+    return _at_now(problem, reading, is_table=content.tables is not None)
+
+
+def _at_now(problem: Problem, reading: Reading, *, is_table: bool) -> Problem:
+    if (now := reading.get("now")) is None:
+        return problem
+    from tourproof.formats.now import with_now
+
+    return with_now(problem, now, reading.get("timezone"), is_table=is_table)
 
 
 def read_pair(
@@ -58,4 +68,6 @@ def read_pair(
     if isinstance(content, Problem):
         raise InputError("A benchmark file has its own distances. Check it without recorded travel.")
     with content.locating_faults():
-        return parse_recorded(content.document, load_document(response_source, reading.get("encoding")))
+        response = load_document(response_source, reading.get("encoding"))
+        problem, plan = parse_recorded(content.document, response)
+    return _at_now(problem, reading, is_table=content.tables is not None), plan

@@ -135,6 +135,9 @@ def _vehicle_class(network: Network, vehicles: tuple[int, ...], kin: VehicleClas
         latest=np.array([min(spans[-1].end, problem.end_time) for spans in windows], dtype=np.int64),
         arcs=_meaningful_arcs(network, vehicles[0]),
     )
+    # An event whose windows have all closed has one beyond the horizon, which no model has a time for.
+    closed = each.earliest > each.latest
+    each.arcs[closed, :] = each.arcs[:, closed] = False
     if kin:
         each.gap, each.travel_cost = kin.gap, kin.travel_cost
     return each

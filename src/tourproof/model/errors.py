@@ -58,6 +58,10 @@ class Notice(str):
 class Hint(Notice):
     """A warning that is no part of a problem's fingerprint, so that a new one lets a stored study resume."""
 
+    @classmethod
+    def plain(cls, text: str) -> Self:
+        return cls.of(Fault(text, code=9, name="WARNING"))
+
 
 def _as_fault(fault: Fault | str) -> Fault:
     if isinstance(fault, Notice):

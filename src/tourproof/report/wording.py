@@ -93,7 +93,7 @@ class Units:
     def __init__(self, outcome: Outcome) -> None:
         problem, routes = outcome.problem, [each.route for each in outcome.itineraries]
         self._per_unit = problem.convention.seconds_per_unit if problem.convention else None
-        self.has_times = outcome.has_times
+        self.has_times, self._end = outcome.has_times, problem.end_time
         times = [time for route in routes for time in (route.start_time, route.end_time)]
         self._day = min(times, default=problem.start_time) // DAY
         self._is_one_day = max(times, default=problem.start_time) // DAY == self._day
@@ -123,7 +123,8 @@ class Units:
         for window in windows:
             start, end = preferred(window)
             soft = f", at no cost {self.period(start, end)}" if window.is_soft else ""
-            texts.append(self.period(window.start, window.end) + soft)
+            is_closed = window.start > self._end
+            texts.append("closed" if is_closed else self.period(window.start, window.end) + soft)
         return "; ".join(texts)
 
     def duration(self, seconds: int) -> str:

@@ -9,12 +9,14 @@ from tourproof.formats.conversion.freezing import freeze_travel
 from tourproof.formats.inputs import Input, Opened, open_input
 from tourproof.formats.options import Reading
 from tourproof.formats.reading import problem_in
-from tourproof.model import Problem
+from tourproof.model import InputError, Problem
 from tourproof.validate.request import validate_request
 
 
 def to_request(source: Input, reading: Reading, *, freeze: bool) -> tuple[dict[str, Any], list[str]]:
     """The request's document, and warnings about what it lacks."""
+    if reading.get("now") is not None:
+        raise InputError("A request has no field for `now`. Leave it out here, and give it when you solve.")
     content = open_input(source, reading)
     if isinstance(content, Problem):
         document = benchmark_request(content)

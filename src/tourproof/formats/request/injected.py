@@ -8,7 +8,7 @@ from typing import Any
 from immutabledict import immutabledict
 
 from tourproof.model import Break, InjectedRoute, InjectedSolution, InjectedStop, Mode, Problem
-from tourproof.model.errors import Notice
+from tourproof.model.errors import Hint, Notice
 from tourproof.validate.request import Message, Report
 from tourproof.validate.request.matching import Match, Matcher
 
@@ -29,9 +29,10 @@ def with_injected(problem: Problem, request: Message) -> Problem:
         warnings.append(Notice.about(matcher.unknown, "matches no label of the request, and is left out."))
     if untimed:
         warnings.append(Notice.about(untimed, "is not relaxed but has no value, so that time is left free."))
+    problem = replace(problem, injected=injected)
+    warnings += _open_past(problem, request.injected_solution_constraint)
     return replace(
         problem,
-        injected=injected,
         first_routes=tuple(
             each for each in first if each.stops and not problem.vehicles[each.vehicle].ignore
         ),
@@ -39,6 +40,46 @@ def with_injected(problem: Problem, request: Message) -> Problem:
         routes_to_refresh=refresh,
         warnings=tuple(warnings),
     )
+
+
+def timed_visits(problem: Problem) -> set[tuple[int, bool]]:
+    """The visits whose times are not relaxed, as (shipment, is_pickup)."""
+    return {
+        (stop.shipment, stop.is_pickup)
+        for route in problem.injected.routes
+        for stop in route.stops[: max(0, route.keeps_time - 1)]
+    }
+
+
+def is_about_a_threshold(warning: str) -> bool:
+    return isinstance(warning, Hint) and warning.fault.field.endswith(".threshold_time")
+
+
+def _open_past(problem: Problem, constraint: Message) -> list[Hint]:
+    """A threshold is often meant as the present, so a warning is due unless windows keep visits after it."""
+    thresholds = [
+        (each.threshold_time, each.at("threshold_time"))
+        for group in constraint.constraint_relaxations
+        for each in group.relaxations
+        if (each.threshold_time or 0) > problem.start_time
+    ]
+    if not thresholds:
+        return []
+    (threshold, field), kept = min(thresholds), timed_visits(problem)
+    free = (
+        visit
+        for index, shipment in enumerate(problem.shipments)
+        for is_pickup in (True, False)
+        if not (shipment.ignore or index in problem.injected.skipped or (index, is_pickup) in kept)
+        for visit in shipment.visits(is_pickup)
+    )
+    if all(visit.windows and visit.windows[0].start >= threshold for visit in free):
+        return []
+    words = (
+        "only chooses the visits that are relaxed: they, and new ones, may be planned before it. "
+        "To keep them out of the past, give the present with `--now TIME`, or add time windows."
+    )
+    return [Hint.about([field], words)]
 
 
 def _visits(problem: Problem, match: Match) -> list[tuple[int, Message]]:
@@ -93,6 +134,9 @@ def _relaxed(route: InjectedRoute, relaxations: Sequence[Message]) -> InjectedRo
         first = next((event for event in counted if times[event] >= (each.threshold_time or 0)), len(times))
         for level in range(LEVELS.index(each.level) + 1):
             kept[level] = min(kept[level], first)
+    if kept[0] < len(times):
+        # Relaxed times bar visits between the route's and before them, but not after them.
+        kept[1] = min(kept[1], len(times) - 1)
     return replace(route, keeps_time=kept[0], keeps_order=kept[1], keeps_vehicle=kept[2])
 
 

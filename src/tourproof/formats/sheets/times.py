@@ -43,6 +43,10 @@ class Times:
     def assumes_utc(self) -> bool:
         return "no zone" in self._kinds
 
+    @property
+    def has_dates(self) -> bool:
+        return "no date" not in self._kinds
+
     def learn_order(self, cells: Iterable[Any]) -> None:
         """One table's 31/01/2026 settles its 01/02/2026."""
         dates = (_YEAR_LAST.match(cell) for cell in cells if isinstance(cell, str))

@@ -7,6 +7,7 @@ field of a vehicle that is not listed here.
 import hashlib
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -49,6 +50,22 @@ _FIELDS = {
 
 def fingerprint(problem: Problem) -> str:
     return hashlib.sha256(spelled(problem).encode()).hexdigest()
+
+
+def is_fingerprint_of(problem: Problem, digest: str) -> bool:
+    """Older certificates count the end of a route as kept in order where only its time is relaxed.
+
+    Their proofs hold all the same, since no proof uses the injected order.
+    """
+    if digest == fingerprint(problem):
+        return True
+    closed = tuple(
+        replace(route, keeps_order=route.keeps_vehicle)
+        if route.keeps_order == len(route.stops) + 1
+        else route
+        for route in problem.injected.routes
+    )
+    return digest == fingerprint(replace(problem, injected=replace(problem.injected, routes=closed)))
 
 
 def spelled(value: object) -> str:

@@ -17,7 +17,7 @@ from tourproof.validate.certificate.document import (
     Rejected,
     TimeSplit,
 )
-from tourproof.validate.certificate.fingerprint import fingerprint
+from tourproof.validate.certificate.fingerprint import is_fingerprint_of
 from tourproof.validate.certificate.graph import Graph
 from tourproof.validate.certificate.instance import UNIT, Instance
 from tourproof.validate.certificate.prices import Prices
@@ -40,7 +40,7 @@ class Verified(NamedTuple):
 
 def verify(problem: Problem, certificate: Certificate, plug_ins: Iterable[checker.Rule] = ()) -> Verified:
     """Raises Rejected, or returns what is proved."""
-    if certificate.fingerprint != fingerprint(problem):
+    if not is_fingerprint_of(problem, certificate.fingerprint):
         raise Rejected("It was made for another problem, or with other options for reading this one.")
     verdict, skips = None, sum(shipment.is_mandatory for shipment in problem.shipments)
     if certificate.plan is not None:

@@ -87,5 +87,7 @@ def _clamp(window: TimeWindow, time: int) -> int:
 
 
 def _miss(problem: Problem, time: int, bound: int) -> str:
+    if bound > problem.end_time:
+        return f"at {moment(problem, time)}, but has no window left"
     relation = "before its window opens" if time < bound else "after its window closes"
     return f"at {moment(problem, time)}, {abs(time - bound)} s {relation}"
