@@ -17,7 +17,7 @@ import pytest
 
 
 class StandIn(HTTPServer):
-    """Roads run along a grid, 100 km to a degree. None leads north of the first parallel, or back."""
+    """Roads run along a grid, 100 km to a degree. None crosses the first parallel, or reaches the 80th."""
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
@@ -37,6 +37,10 @@ class StandIn(HTTPServer):
             (a, b) = points
             return 200, {"code": "Ok", "routes": [{"geometry": polyline.encode([a, (a[0], b[1]), b])}]}
         query = parse_qs(parts.query)
+        if any(latitude > 80 for latitude, _ in points):
+            return 400, {"code": "NoSegment", "message": "Could not find a matching segment"}
+        if service == "nearest":
+            return 200, {"code": "Ok", "waypoints": [{"distance": 0}]}
         sources, targets = (
             [points[int(k)] for k in query[key][0].split(";")] for key in ("sources", "destinations")
         )
@@ -99,19 +103,50 @@ _WAYS = [
 ]
 
 
-def _map():
-    nodes = (f'<node id="{k}" version="1" lat="{lat}" lon="{lon}"/>' for k, (lat, lon) in CORNERS.items())
+BLOCK = CORNERS, [(ends, {"highway": kind, "oneway": one_way}) for ends, kind, one_way in _WAYS]
+
+
+def coast():
+    """A grid of streets, with a toll road across and another that leads out.
+
+    To its west lie a street on an island, 650 m off, and one in a yard, 140 m off.
+    """
+    side, street, toll = 3, {"highway": "residential"}, {"highway": "primary", "toll": "yes"}
+    grid = [[1 + i * side + j for j in range(side)] for i in range(side)]
+    nodes = {
+        k: (-33.1 + i * 0.019, -170.1 + j * 0.019) for i, row in enumerate(grid) for j, k in enumerate(row)
+    }
+    nodes |= {
+        501: (-33.1, -170.107),
+        502: (-33.08, -170.107),
+        503: (-33.07, -170.1015),
+        504: (-33.066, -170.1015),
+    }
+    nodes[505] = (-33.12, -170.1)
+    ways = [(line, street) for line in (*grid, *zip(*grid, strict=True), (501, 502), (503, 504))]
+    return nodes, [*ways, ((1, side * side), toll), ((1, 505), toll)]
+
+
+def _map(corners, streets):
+    nodes = (
+        f'<node id="{k}" version="1" lat="{lat:.6f}" lon="{lon:.6f}"/>' for k, (lat, lon) in corners.items()
+    )
     ways = (
-        f'<way id="{k}" version="1"><nd ref="{a}"/><nd ref="{b}"/>'
-        f'<tag k="highway" v="{kind}"/><tag k="oneway" v="{one_way}"/></way>'
-        for k, ((a, b), kind, one_way) in enumerate(_WAYS, start=1)
+        f'<way id="{k}" version="1">'
+        + "".join(f'<nd ref="{node}"/>' for node in line)
+        + "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())
+        + "</way>"
+        for k, (line, tags) in enumerate(streets, start=1)
     )
     return f'<?xml version="1.0" encoding="UTF-8"?><osm version="0.6">{"".join((*nodes, *ways))}</osm>'
 
 
 @contextmanager
-def real_server(folder, profile):
-    """Its URL. It takes only three places a side, so that any table needs blocks."""
+def real_server(folder, profile, streets=BLOCK, small=1000):
+    """Its URL. It takes only three places a side, so that any table needs blocks.
+
+    OSRM passes over a network of fewer than `small` segments, if there is a larger one.
+    """
     routed = shutil.which("osrm-routed", path=os.environ.get("TOURPROOF_TEST_OSRM"))
     if routed is None:
         pytest.skip("osrm-routed is not on PATH, nor in the folder TOURPROOF_TEST_OSRM")
@@ -119,8 +154,9 @@ def real_server(folder, profile):
     script = next((programs.parent / "share").glob(f"**/profiles/{profile}.lua"), None)
     if script is None:
         pytest.skip(f"OSRM's {profile}.lua is not in the share folder beside its programs")
-    (folder / "map.osm").write_text(_map())
-    for step in (["osrm-extract", "-p", script, "map.osm"], ["osrm-contract", "map.osrm"]):
+    (folder / "map.osm").write_text(_map(*streets))
+    extract = ["osrm-extract", "-p", script, "--small-component-size", str(small), "map.osm"]
+    for step in (extract, ["osrm-contract", "map.osrm"]):
         subprocess.run(
             [programs / step[0], *step[1:], "-t", "1"], cwd=folder, check=True, capture_output=True
         )

@@ -9,10 +9,11 @@ import polyline
 import pytest
 
 import tourproof
-from tests.formats.osrm import CORNERS, StandIn, grid_meters, real_server
+from tests.formats.osrm import CORNERS, StandIn, coast, grid_meters, real_server
 from tests.formats.samples import TABLES, contents, map_request, point
+from tests.support.data import FAULTS
 from tourproof.formats import read
-from tourproof.formats.roads import RoadError, cache, server
+from tourproof.formats.roads import OutageError, RoadError, cache, server
 from tourproof.model import InputError
 from tourproof.validate import check_plan
 
@@ -107,8 +108,26 @@ def test_a_failure_is_named_without_the_key_and_is_not_cached(mishaps, words, ro
     url, roads.mishaps = roads.url.replace("//", "//me:secret@") + "/maps/?key=secret", list(mishaps)
     with pytest.raises(RoadError, match=words) as caught:
         read(SMALL, osrm=url)
+    assert isinstance(caught.value, OutageError) == (len(mishaps) == 4)
     assert "secret" not in str(caught.value) + read(SMALL, osrm=url).travel.source
     assert roads.asked[-1].startswith("/maps/table/v1/driving/") and "key=secret" in roads.asked[-1]
+
+
+def test_a_place_without_a_road_is_the_requests_fault(roads):
+    with pytest.raises(InputError, match="no road for driving near its arrival, at latitude 85") as caught:
+        read(day((0, 1), (85, 0), (0.01, 0), (86, 0)), osrm=roads.url)
+    assert not isinstance(caught.value, RoadError)
+    assert [each.field for each in caught.value.faults] == [
+        f"model.shipments[{k}].deliveries[0]" for k in (0, 2)
+    ]
+
+
+def test_a_table_serves_where_the_nearest_road_cannot_be_asked(roads):
+    cells = [[0, 1], [1, 0]]
+    table = {"code": "Ok", "durations": cells, "distances": cells, "sources": [{"distance": 600}, {}]}
+    roads.mishaps = [(200, table), (404, b"")]
+    [warning] = read(day((0, 1), (0.01, 1)), osrm=roads.url).warnings
+    assert "may have been moved from an island" in warning
 
 
 @pytest.mark.parametrize("osrm", ["localhost:5000", "ftp://127.0.0.1", "http://", "cycling=http://127.0.0.1"])
@@ -221,3 +240,44 @@ def test_real_islands_and_places_off_the_map(real):
     assert (result.status, result.skipped) == ("optimal", (1,))
     assert "shipments[2].deliveries[0] is 11.1 km from the nearest road" in result.warnings[0]
     assert "no road for driving" in result.warnings[1]
+
+
+@pytest.fixture(scope="module")
+def shore(tmp_path_factory):
+    with real_server(tmp_path_factory.mktemp("coast"), "car", coast(), small=5) as url:
+        yield url
+
+
+HOME, ACROSS, PAST_THE_TOLL = (-33.1, -170.1), (-33.062, -170.062), (-33.12, -170.1)
+
+
+def test_a_real_island_is_not_served_from_the_mainland(shore):
+    result = tourproof.solve(read(FAULTS / "osrm-island.json", osrm=shore), threads=1)
+    assert (result.status, result.cost, result.skipped) == ("optimal", 1000, (0,))
+    assert "model.shipments[0].deliveries[0] is by a road that is cut off" in result.warnings[0]
+    assert "654 m away" in result.warnings[0]
+
+
+def test_a_real_yard_is_served_from_the_street(shore):
+    problem = read(day(HOME, (-33.068, -170.1015), (-33.09, -170.102)), osrm=shore)
+    [warning] = problem.warnings
+    assert "shipments[0].deliveries[0] is by" in warning and "counted from there" in warning
+    assert problem.travel.matrices[0].seconds.max() < 3600
+
+
+def test_real_tolls_are_avoided_where_they_can_be(shore, monkeypatch):
+    modifiers = [{}, {"avoidTolls": True}, {"avoidTolls": True, "avoidFerries": True}]
+    request = day(HOME, ACROSS, PAST_THE_TOLL, vehicles=[{"routeModifiers": each} for each in modifiers])
+    problem = read(request, osrm=shore)
+    usual, free, both = (problem.travel.matrices[each.matrix].meters for each in problem.vehicles)
+    assert (usual[2, 0], free[2, 0]) == pytest.approx((5509, 7762), rel=0.005)
+    assert free[2, 1] == usual[2, 1] and (both == free).all()
+    assert "no way without toll roads" in problem.warnings[0]
+    assert "avoid_ferries is not applied" in problem.warnings[1] and len(problem.warnings) == 2
+    assert len(problem.travel.path(0, 2, 0)) == 2 < len(problem.travel.path(1, 2, 0))
+    assert problem.travel.path(1, 2, 1) == [HOME, PAST_THE_TOLL]
+
+    monkeypatch.setattr(server.Server, "get", lambda *_: pytest.fail("The server is asked again."))
+    with pytest.warns(UserWarning):
+        frozen = read(tourproof.convert(request, osrm=shore))
+    assert (frozen.warnings, frozen.travel.matrices[1].meters.tolist()) == ((), free.tolist())

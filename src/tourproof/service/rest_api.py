@@ -40,6 +40,7 @@ _SYSTEM_PARAMETERS = {"access_token", "alt", "fields", "key", "prettyPrint", "qu
 _HTTP_STATUS = {
     codes.CANCELLED: 499,
     codes.INVALID_ARGUMENT: 400,
+    codes.FAILED_PRECONDITION: 400,
     codes.DEADLINE_EXCEEDED: 504,
     codes.NOT_FOUND: 404,
     codes.PERMISSION_DENIED: 403,

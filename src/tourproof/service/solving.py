@@ -13,7 +13,7 @@ from tourproof.api.result import Result
 from tourproof.api.run import Run, settings_for
 from tourproof.formats import response_json
 from tourproof.formats.documents import load_document, parse_document
-from tourproof.formats.roads import RoadError
+from tourproof.formats.roads import OutageError, RoadError
 from tourproof.formats.textproto import is_text_format
 from tourproof.formulations import registry
 from tourproof.formulations.ledger import Progress
@@ -45,7 +45,9 @@ def answer(
     try:
         return _answer(job, allowance, is_hurried, tell_due)
     except RoadError as error:
-        raise Refusal(codes.UNAVAILABLE, str(error)) from None
+        # Google's clients repeat an UNAVAILABLE call for an hour, so that is only for what may pass.
+        code = codes.UNAVAILABLE if isinstance(error, OutageError) else codes.FAILED_PRECONDITION
+        raise Refusal(code, str(error)) from None
     except InputError as error:
         raise invalid(*error.faults) from None
     except TourproofError as error:

@@ -90,8 +90,9 @@ def _drop_places(fields: Fields, *ends: str) -> None:
 
 def _place_vehicle(fields: Fields, vehicle: Vehicle, problem: Problem, tags: _Tags) -> None:
     _drop_places(fields, "start", "end")
-    if problem.travel.path:  # The matrix holds its effect now.
+    if problem.travel.path:  # The matrix holds their effect now.
         fields.pop("travelMode", None)
+        fields.pop("routeModifiers", None)
     rules = problem.transition_attributes
     for name, place, tag_of, used in (
         ("startTags", vehicle.start, tags.source, {rule.source.tag for rule in rules}),

@@ -23,6 +23,7 @@ WARNED = {
     "consider_road_traffic": "there is no traffic data offline",
     "travel_mode": f"{_ROADS}; without that, travel_duration_multiple slows a vehicle down",
     "route_modifiers": "travel is the same with and without tolls, highways, ferries and indoor ways",
+    "avoid_indoor": "OSRM does not tell indoor ways from others",
     "avoid_u_turns": "travel from a place does not depend on how the vehicle came there",
     "heading": _ROADS,
     "side_of_road": _ROADS,

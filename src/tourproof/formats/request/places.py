@@ -10,6 +10,9 @@ import numpy as np
 
 from tourproof.formats.geometry import great_circle
 from tourproof.formats.roads import Addresses, Server, Waypoint, servers_at
+from tourproof.formats.roads.avoiding import CLASSES
+from tourproof.formats.roads.network import road_travel
+from tourproof.formats.roads.snapping import Name
 from tourproof.model import InputError, Matrix, Travel
 from tourproof.validate.request import Message, Report
 from tourproof.validate.request.report import global_span
@@ -98,7 +101,7 @@ class _MapPlaces(ABC):
         self.warnings: list[str] = []
         self._request = request
         self._places: dict[Waypoint, int] = {}
-        self._names: list[str] = []
+        self._names: list[Name] = []
         self._report = Report()
 
     def of_visit(self, visit: Message) -> tuple[int, int]:
@@ -133,7 +136,7 @@ class _MapPlaces(ABC):
             return None
         place = self._places.setdefault(Waypoint(*point, *self._approach(waypoint)), len(self._places))
         if place == len(self._names):
-            self._names.append(f"the {end} of {owner.path}")
+            self._names.append(Name(owner.path, end))
         return place
 
     def _approach(self, waypoint: Message) -> tuple[int | None, bool]:
@@ -161,33 +164,36 @@ class GeodesicPlaces(_MapPlaces):
 
 
 class OsrmPlaces(_MapPlaces):
-    """Coordinates with their heading and side of the road, and a matrix for each travel mode."""
+    """Coordinates with their heading and side of the road, and a matrix for each way to travel."""
 
     def __init__(self, request: Message, servers: Mapping[str, Server]) -> None:
         super().__init__(request)
         self._servers = servers
-        self._modes: dict[str, int] = {}
+        self._profiles: dict[tuple[str, tuple[str, ...]], int] = {}
 
     def _approach(self, waypoint: Message) -> tuple[int | None, bool]:
         return waypoint.location.heading, waypoint.side_of_road
 
     def _matrix_of(self, vehicle: Message) -> int:
         mode = "walking" if vehicle.travel_mode == "WALKING" else "driving"
-        if mode not in self._servers and mode not in self._modes:
+        avoided = tuple(kind for name, kind in CLASSES.items() if getattr(vehicle.route_modifiers, name))
+        # In the API, these three apply only to motor vehicles.
+        profile = (mode, avoided if mode == "driving" else ())
+        if mode not in self._servers and profile not in self._profiles:
             remedy = f"Add `--osrm {mode}=URL`."
             self._report.add(0, vehicle.at("travel_mode"), f"there is no OSRM server for {mode}. {remedy}")
-        return self._modes.setdefault(mode, len(self._modes))
+        return self._profiles.setdefault(profile, len(self._profiles))
 
     def _measure(self) -> Travel:
-        from tourproof.formats.roads.network import RoadNetwork
-
         model = self._request.model
         start, end = global_span(model)
         quickest = min([1.0, *(vehicle.travel_duration_multiple or 1.0 for vehicle in model.vehicles)])
-        servers = [self._servers[mode] for mode in self._modes] or [*self._servers.values()][:1]
-        network = RoadNetwork(tuple(servers), tuple(self._places))
+        servers = [replace(self._servers[mode], exclude=avoided) for mode, avoided in self._profiles]
         # A trip without a road outlasts the whole horizon, even for the quickest vehicle.
-        travel, doubts = network.travel(self._names, never=math.ceil((end - start + 1) / quickest))
+        never = math.ceil((end - start + 1) / quickest)
+        travel, doubts = road_travel(
+            servers or [*self._servers.values()][:1], [*self._places], self._names, never
+        )
         self.warnings += doubts
         return travel
 

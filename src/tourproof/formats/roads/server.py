@@ -19,6 +19,7 @@ TIMEOUTS = (5, 30)
 # With a quarter turn to either side, one direction of any two-way road fits, so a place keeps its road.
 _HEADING_RANGE = 90
 _TOO_LONG = (413, 414, 431)
+_BUSY = (429, 500, 502, 503, 504)
 
 Addresses = str | Sequence[str] | Mapping[str, str]
 """A URL for all modes, or several as "walking=URL", or a dict of URLs by mode."""
@@ -28,8 +29,23 @@ class RoadError(InputError):
     """The road server cannot be reached, or gives no usable answer."""
 
 
+class OutageError(RoadError):
+    """The same question may get an answer later."""
+
+
+class NoSegmentError(RoadError):
+    """A place has no road near it."""
+
+
+class InvalidValueError(RoadError):
+    """The server's map does not allow an option's value."""
+
+
 class TooBigError(RoadError):
     """The server takes fewer places at once."""
+
+
+_KINDS = {"NoSegment": NoSegmentError, "InvalidValue": InvalidValueError}
 
 
 class Waypoint(NamedTuple):
@@ -37,6 +53,8 @@ class Waypoint(NamedTuple):
     longitude: float
     heading: int | None = None
     at_curb: bool = False
+    radius: int | None = None
+    """The meters within which its road must lie."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +63,8 @@ class Server:
     mode: str
     is_shared: bool = False
     """Whether the URL was given for all modes."""
+    exclude: tuple[str, ...] = ()
+    """Classes of road, such as "toll"."""
 
     def __str__(self) -> str:
         """Without the password or the key that the URL may hold."""
@@ -62,6 +82,10 @@ class Server:
                 options["approaches"] = ";".join(
                     "curb" if each.at_curb else "unrestricted" for each in waypoints
                 )
+        if any(each.radius for each in waypoints):
+            options["radiuses"] = ";".join(str(each.radius or "") for each in waypoints)
+        if self.exclude:
+            options["exclude"] = ",".join(self.exclude)
         parts = urlsplit(self.url)
         points = ";".join(f"{each.longitude:.6f},{each.latitude:.6f}" for each in waypoints)
         query = [parts.query, *(f"{key}={value}" for key, value in options.items()), "generate_hints=false"]
@@ -75,8 +99,10 @@ class Server:
             reply = _session(os.getpid()).get(address, timeout=TIMEOUTS, allow_redirects=False)
         except (requests.RequestException, ValueError) as error:
             # The error's own text holds the whole address, with any key.
-            cause = "shows no valid certificate" if "SSL" in type(error).__name__ else "does not answer"
-            raise self.error(f"{cause}. Check the URL, and that the server is running.") from None
+            remedy = "Check the URL, and that the server is running."
+            if "SSL" in type(error).__name__:
+                raise self.error(f"shows no valid certificate. {remedy}") from None
+            raise self.error(f"does not answer. {remedy}", OutageError) from None
         try:
             answer = reply.json()
         except (ValueError, RecursionError):
@@ -84,14 +110,19 @@ class Server:
         code = answer.get("code") if isinstance(answer, dict) else None
         if code == "TooBig" or reply.status_code in _TOO_LONG:
             raise TooBigError(f"The OSRM server at {self} takes too few places. Raise its --max-table-size.")
+        kind = OutageError if reply.status_code in _BUSY else _KINDS.get(str(code), RoadError)
         if code is None:
-            raise self.error(f"answers with HTTP {reply.status_code}, and not as OSRM does. Check the URL.")
+            raise self.error(
+                f"answers with HTTP {reply.status_code}, and not as OSRM does. Check the URL.", kind
+            )
         if code != "Ok":
-            raise self.error(f"answers {str(code)[:40]}: {str(answer.get('message', 'no reason'))[:200]}")
+            raise self.error(
+                f"answers {str(code)[:40]}: {str(answer.get('message', 'no reason'))[:200]}", kind
+            )
         return dict(answer)
 
-    def error(self, what: str) -> RoadError:
-        return RoadError(f"The OSRM server at {self} {what}")
+    def error(self, what: str, kind: type[RoadError] = RoadError) -> RoadError:
+        return kind(f"The OSRM server at {self} {what}")
 
 
 def servers_at(addresses: Addresses) -> dict[str, Server]:
@@ -133,7 +164,7 @@ def _session(process: int) -> "Session":
     retry = Retry(
         RETRIES,
         backoff_factor=FIRST_PAUSE,
-        status_forcelist=(429, 500, 502, 503, 504),
+        status_forcelist=_BUSY,
         raise_on_status=False,
         retry_after_max=30,
     )
