@@ -15,7 +15,13 @@ MOST_NG_PLAIN: int
 MOST_NG_RICH: int
 MOST_CUTS: int
 
+def release_memory() -> None:
+    """Hand freed memory back to the system, where the C library can be asked to."""
+
 class Routes:
+    """It can be pickled, as can `Flow` and `RankOne`."""
+
+    bytes: int
     def __len__(self) -> int: ...
     def add(self, vehicle_type: int, path: Sequence[int], cost: float, /) -> None: ...
     def extend(self, others: Routes, /) -> None: ...
@@ -69,6 +75,8 @@ class MixedLoad(Resource):
     def __init__(self, delivered: Sequence[int], picked_up: Sequence[int], capacity: int, /) -> None: ...
 
 class Graph:
+    bytes: int
+    """Without its resources, which graphs share."""
     arc_count: int
     def __init__(
         self,
@@ -99,6 +107,7 @@ class PricingLimits:
         buckets_per_node: int = ...,
         most_labels: int = ...,
         most_work: int = ...,
+        most_bytes: int = ...,
         threads: int = 1,
         bidirectional: bool = True,
         vectorised: bool = True,
@@ -107,6 +116,10 @@ class PricingLimits:
 
 class Pricing:
     finished: bool
+    is_out_of_memory: bool
+    """Whether `most_bytes` or the system's memory ended the last step that was tried."""
+    bytes: int
+    """What it holds now. Labels are kept only while they can rule routes out."""
     bound: float
     routes: Routes
     reduced_costs: list[float]
@@ -173,6 +186,10 @@ class Unloading(Enum):
     FIRST_IN_FIRST_OUT = 2
 
 class RichGraph:
+    bytes: int
+    """What it does not share with the graph that it was made from."""
+    cache_bytes: int
+    """Of the label states that pricing has found. All graphs made from one graph share them."""
     arc_count: int
     weight: float
     def __init__(
@@ -189,6 +206,8 @@ class RichGraph:
         unloading: Unloading,
         leading: int,
     ) -> None: ...
+    def drop_caches(self) -> None:
+        """Their memory is free once no `RichPricing` uses them. Running out of memory drops them too."""
     def weighted(self, weight: float, /) -> RichGraph: ...
     def with_active(self, is_active: Sequence[bool], /) -> RichGraph: ...
     def with_ng_sets(self, ng_sets: Sequence[Sequence[int]], /) -> RichGraph: ...
@@ -216,6 +235,10 @@ class RichGraph:
 
 class RichPricing:
     finished: bool
+    is_out_of_memory: bool
+    """Whether `most_bytes` or the system's memory ended the last step that was tried."""
+    bytes: int
+    """What it holds now, its graph's cache included. Labels are kept only while they can rule routes out."""
     bound: float
     routes: Routes
     reduced_costs: list[float]

@@ -7,7 +7,6 @@
 #include <chrono>
 #include <cmath>
 #include <cstdint>
-#include <future>
 #include <limits>
 #include <tuple>
 #include <utility>
@@ -41,25 +40,6 @@ inline Word scramble(Word x) {
     x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;
     x = (x ^ (x >> 27)) * 0x94d049bb133111eb;
     return x ^ (x >> 31);
-}
-
-// Calls job(thread) on this many threads, the caller's among them. An exception reaches the caller.
-template <typename Job>
-void on_threads(int threads, Job&& job) {
-    std::vector<std::future<void>> others;
-    for (int thread = 1; thread < threads; ++thread)
-        others.push_back(std::async(std::launch::async, job, thread));
-    job(0);
-    for (auto& other : others) other.get();
-}
-
-// Calls job(index, thread) for each index below the count, on whichever thread is free.
-template <typename Job>
-void share_out(int count, int threads, Job&& job) {
-    std::atomic<int> next = 0;
-    on_threads(threads, [&](int thread) {
-        for (int index = next++; index < count; index = next++) job(index, thread);
-    });
 }
 
 // A deadline, which another thread can bring forward to now.

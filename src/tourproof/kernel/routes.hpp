@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "basics.hpp"
+#include "memory.hpp"
 
 namespace tourproof {
 
@@ -12,8 +12,8 @@ using Path = std::span<const Node>;  // From the start to the end, both included
 
 class Routes {
   public:
-    std::vector<int> fleets;
-    std::vector<double> costs;
+    Counted<int> fleets;
+    Counted<double> costs;
 
     int size() const { return static_cast<int>(costs.size()); }
 
@@ -21,12 +21,10 @@ class Routes {
         return {nodes_.data() + starts_[route], nodes_.data() + starts_[route + 1]};
     }
 
-    void add(int fleet, Path path, double cost) {
-        fleets.push_back(fleet);
-        costs.push_back(cost);
-        nodes_.insert(nodes_.end(), path.begin(), path.end());
-        starts_.push_back(nodes_.size());
-    }
+    Bytes bytes() const { return bytes_of_all(fleets, costs, nodes_, starts_); }
+
+    // If the memory runs out, the list stays as it was.
+    void add(int fleet, Path path, double cost);
 
     void add(const Routes& others, int route) {
         add(others.fleets[route], others.path(route), others.costs[route]);
@@ -42,8 +40,8 @@ class Routes {
     Word key(int route) const { return key_of(fleets[route], path(route)); }
 
   private:
-    std::vector<Node> nodes_;
-    std::vector<std::size_t> starts_ = {0};
+    Counted<Node> nodes_;
+    Counted<std::size_t> starts_ = {0};
 };
 
 }  // namespace tourproof

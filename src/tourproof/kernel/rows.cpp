@@ -3,6 +3,8 @@
 #include <numeric>
 #include <stdexcept>
 
+#include "threads.hpp"
+
 namespace tourproof {
 
 RankOne::RankOne(std::vector<int> items, std::vector<int> numerators, int denominator, Pairs memory,
@@ -138,7 +140,7 @@ std::vector<double> Rows::reduced_costs(const Routes& routes, const double* dual
             for (int tail = 0; tail < nodes; ++tail)
                 for (int head = 0; head < nodes; ++head) table.push_back(arc_dual(fleet, tail, head, duals));
     const int chunks = routes.size() / kChunk + 1;
-    share_out(chunks, std::min(threads, chunks), [&](int chunk, int) {
+    share_out(chunks, threads, [&](int chunk, int) {
         Tally tally(*this, duals);
         for (int route = chunk * kChunk; route < std::min(routes.size(), (chunk + 1) * kChunk); ++route) {
             const Path path = routes.path(route);

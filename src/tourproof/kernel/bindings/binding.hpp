@@ -6,11 +6,11 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/shared_ptr.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
 
-#include "labelling/effort.hpp"
-#include "rows.hpp"
+#include "labelling/pricing.hpp"
 
 namespace tourproof {
 
@@ -32,10 +32,11 @@ std::vector<T> to_vector(const Array<T>& array) {
     return {array.data(), array.data() + array.size()};
 }
 
-template <typename T>
-nb::object to_array(std::vector<T> values) {
-    auto* owned = new std::vector<T>(std::move(values));
-    nb::capsule owner(owned, [](void* vector) noexcept { delete static_cast<std::vector<T>*>(vector); });
+template <typename T, typename Allocator>
+nb::object to_array(std::vector<T, Allocator> values) {
+    using Vector = decltype(values);
+    auto* owned = new Vector(std::move(values));
+    nb::capsule owner(owned, [](void* vector) noexcept { delete static_cast<Vector*>(vector); });
     return nb::cast(nb::ndarray<nb::numpy, T, nb::ndim<1>>(owned->data(), {owned->size()}, owner));
 }
 
@@ -45,8 +46,10 @@ auto without_gil(Job&& job) {
     return job();
 }
 
-template <typename Pricing, typename Graph>
+// `More` are the last arguments of its enumeration.
+template <typename Labelling, typename Graph, typename... More>
 void bind_pricing(nb::module_& m, const char* name) {
+    using Pricing = tourproof::Pricing<Labelling, Graph>;
     nb::class_<Pricing>(m, name)
         .def(
             "__init__",
@@ -57,15 +60,16 @@ void bind_pricing(nb::module_& m, const char* name) {
             },
             nb::keep_alive<1, 2>(), nb::keep_alive<1, 6>())
         .def_ro("finished", &Pricing::finished)
+        .def_ro("is_out_of_memory", &Pricing::is_out_of_memory)
+        .def_prop_ro("bytes", &Pricing::bytes)
         .def_ro("bound", &Pricing::bound)
         .def_ro("routes", &Pricing::routes, nb::rv_policy::copy)
         .def_ro("reduced_costs", &Pricing::reduced_costs)
         .def_prop_ro("labels", &Pricing::labels)
         .def_prop_ro("work", &Pricing::work)
-        .def(
-            "eliminate", [](Pricing& self, double gap) { return self.eliminate(gap); }, WithoutGil())
+        .def("eliminate", &Pricing::eliminate, WithoutGil())
         .def("complete_labelling", &Pricing::sweep_to_the_ends, WithoutGil())
-        .def("enumerate", &Pricing::enumerate, WithoutGil());
+        .def("enumerate", &Pricing::template enumerate<More...>, WithoutGil());
 }
 
 namespace rich {

@@ -2,7 +2,7 @@
 #include "annealing/plain/annealing.hpp"
 #include "bindings/binding.hpp"
 #include "cuts/separation.hpp"
-#include "labelling/plain/pricing.hpp"
+#include "labelling/plain/labelling.hpp"
 #include "simplex/simplex.hpp"
 
 using namespace tourproof;
@@ -23,15 +23,49 @@ nb::object select(const Routes& routes, Test&& test) {
     return to_array(std::move(chosen));
 }
 
+// For pickle: the vehicle types, the costs, the lengths of the paths, and their nodes.
+using RoutesState = std::tuple<Array<int>, Array<double>, Array<int>, Array<Node>>;
+
+nb::tuple state_of(const Routes& routes) {
+    std::vector<int> lengths;
+    std::vector<Node> nodes;
+    for (int route = 0; route < routes.size(); ++route) {
+        lengths.push_back(static_cast<int>(routes.path(route).size()));
+        nodes.insert(nodes.end(), routes.path(route).begin(), routes.path(route).end());
+    }
+    return nb::make_tuple(to_array(routes.fleets), to_array(routes.costs), to_array(std::move(lengths)),
+                          to_array(std::move(nodes)));
+}
+
+Routes routes_of(const RoutesState& state) {
+    const auto& [types, costs, lengths, nodes] = state;
+    Routes routes;
+    Path rest(nodes.data(), nodes.size());
+    for (std::size_t route = 0, count = costs.size(); route < count; ++route) {
+        const std::size_t length = data_of(lengths, count)[route];
+        if (length > rest.size()) throw std::invalid_argument("An array has the wrong size.");
+        routes.add(data_of(types, count)[route], rest.first(length), costs.data()[route]);
+        rest = rest.subspan(length);
+    }
+    return routes;
+}
+
 void bind_routes(nb::module_& m) {
     nb::class_<Routes>(m, "Routes")
         .def(nb::init<>())
+        .def("__getstate__", state_of)
+        .def("__setstate__",
+             [](Routes* self, const RoutesState& state) { new (self) Routes(routes_of(state)); })
         .def("__len__", &Routes::size)
+        .def_prop_ro("bytes", &Routes::bytes)
         .def("add", [](Routes& self, int fleet, const std::vector<Node>& path,
                        double cost) { self.add(fleet, path, cost); })
         .def("extend",
              [](Routes& self, const Routes& others) {
-                 for (int route = 0, count = others.size(); route < count; ++route) self.add(others, route);
+                 // Adding may move the nodes that it reads.
+                 const Routes own = &others == &self ? self : Routes();
+                 const Routes& from = &others == &self ? own : others;
+                 for (int route = 0; route < from.size(); ++route) self.add(from, route);
              })
         .def(
             "take",
@@ -71,12 +105,22 @@ void bind_routes(nb::module_& m) {
 void bind_rows(nb::module_& m) {
     nb::class_<Flow>(m, "Flow")
         .def(nb::init<std::vector<int>, std::vector<int>, int>(), "tails"_a, "heads"_a, "vehicle_type"_a = -1)
+        .def("__reduce__",
+             [](const Flow& self) {
+                 return nb::make_tuple(nb::type<Flow>(), nb::make_tuple(self.tails, self.heads, self.fleet));
+             })
         .def_ro("tails", &Flow::tails)
         .def_ro("heads", &Flow::heads)
         .def_ro("vehicle_type", &Flow::fleet);
     nb::class_<RankOne>(m, "RankOne")
         .def(nb::init<std::vector<int>, std::vector<int>, int, RankOne::Pairs, bool>(), "requests"_a,
              "numerators"_a, "denominator"_a, "memory"_a, "forgets"_a)
+        .def("__reduce__",
+             [](const RankOne& self) {
+                 return nb::make_tuple(nb::type<RankOne>(),
+                                       nb::make_tuple(self.items, self.numerators, self.denominator,
+                                                      self.memory, self.forgets));
+             })
         .def_ro("requests", &RankOne::items)
         .def_ro("numerators", &RankOne::numerators)
         .def_ro("denominator", &RankOne::denominator)
@@ -129,7 +173,7 @@ void bind_graph(nb::module_& m) {
              [](const Graph& self, Array<bool> arcs) {
                  nb::gil_scoped_release released;
                  const bool* is_out = data_of(arcs, self.nodes() * self.nodes());
-                 std::vector<Arc> kept = self.arcs;
+                 Counted<Arc> kept = self.arcs;
                  std::erase_if(kept,
                                [&](const Arc& arc) { return is_out[arc.tail * self.nodes() + arc.head]; });
                  return self.with_arcs(std::move(kept));
@@ -140,6 +184,7 @@ void bind_graph(nb::module_& m) {
                      return routes.fleets[route] == self.fleet && self.admits(routes.path(route));
                  });
              })
+        .def_prop_ro("bytes", &Graph::bytes)
         .def_prop_ro("arc_count", [](const Graph& self) { return self.arcs.size(); });
 }
 
@@ -149,11 +194,11 @@ void bind_effort(nb::module_& m) {
         .def("expire", &Stop::set)
         .def_prop_ro("remaining", &Stop::remaining);
     nb::class_<Effort>(m, "PricingLimits")
-        .def(nb::init<int, int, int, int, std::int64_t, std::int64_t, int, bool, bool, bool>(), nb::kw_only(),
-             "arcs_per_node"_a = 0, "labels_per_bucket"_a = 0, "routes"_a = Effort{}.routes,
+        .def(nb::init<int, int, int, int, std::int64_t, std::int64_t, Bytes, int, bool, bool, bool>(),
+             nb::kw_only(), "arcs_per_node"_a = 0, "labels_per_bucket"_a = 0, "routes"_a = Effort{}.routes,
              "buckets_per_node"_a = Effort{}.ranges, "most_labels"_a = Effort{}.most_labels,
-             "most_work"_a = Effort{}.most_work, "threads"_a = 1, "bidirectional"_a = true,
-             "vectorised"_a = true, "completion_bounds"_a = true);
+             "most_work"_a = Effort{}.most_work, "most_bytes"_a = Effort{}.most_bytes, "threads"_a = 1,
+             "bidirectional"_a = true, "vectorised"_a = true, "completion_bounds"_a = true);
 }
 
 void bind_separation(nb::module_& m) {
@@ -263,11 +308,12 @@ NB_MODULE(_core, m) {
     nb::set_leak_warnings(false);
     m.attr("MOST_NG_PLAIN") = kMostNeighbours;
     m.attr("MOST_CUTS") = 16 * kMostCutWords;
+    m.def("release_memory", release_memory, WithoutGil());
     bind_routes(m);
     bind_rows(m);
     bind_graph(m);
     bind_effort(m);
-    bind_pricing<Pricing, Graph>(m, "Pricing");
+    bind_pricing<Labelling, Graph>(m, "Pricing");
     bind_separation(m);
     bind_annealing(m);
     bind_simplex(m);

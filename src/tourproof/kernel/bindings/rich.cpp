@@ -1,10 +1,7 @@
 // The Python face of the rich labelling. _core.pyi describes it.
-#include <nanobind/stl/array.h>
-#include <nanobind/stl/tuple.h>
-
 #include "bindings/binding.hpp"
+#include "labelling/rich/labelling.hpp"
 #include "labelling/rich/nearby.hpp"
-#include "labelling/rich/pricing.hpp"
 
 namespace tourproof::rich {
 namespace {
@@ -16,7 +13,7 @@ Table table_of(const std::optional<Array<double>>& array) {
     if (!array) return {};
     if (array->ndim() != 2 || array->shape(0) != array->shape(1))
         throw std::invalid_argument("A table is not square.");
-    return {static_cast<int>(array->shape(0)), to_vector(*array)};
+    return {static_cast<int>(array->shape(0)), {array->data(), array->data() + array->size()}};
 }
 
 // From Python's tuples to the structs with the same fields.
@@ -31,6 +28,7 @@ std::vector<Struct> structs_of(const std::vector<Tuple>& tuples) {
 template <typename... Arguments>
 auto changing(void (*change)(Graph&, Arguments...)) {
     return [change](Graph graph, Arguments... arguments) {
+        graph.new_bytes = 0;
         change(graph, std::forward<Arguments>(arguments)...);
         return graph;
     };
@@ -122,6 +120,7 @@ void bind_graph(nb::module_& m) {
              }))
         .def("with_ng_sets", changing(+[](Graph& graph, std::vector<std::vector<int>> items) {
                  graph.neighbours = std::make_shared<Neighbours>(*graph.fleet, std::move(items));
+                 graph.new_bytes = graph.neighbours->bytes();
              }))
         .def("without", changing(+[](Graph& graph, Array<bool> arcs) {
                  const bool* is_out = data_of(arcs, graph.arcs.size());
@@ -139,6 +138,7 @@ void bind_graph(nb::module_& m) {
              changing(+[](Graph& graph, std::vector<std::pair<std::vector<Node>, double>> more) {
                  auto floors = std::make_shared<Floors>(*graph.floors);
                  for (const auto& [path, cost] : more) floors->add(path, cost);
+                 graph.new_bytes = floors->bytes();
                  graph.floors = std::move(floors);
              }))
         .def("costs",
@@ -177,6 +177,10 @@ void bind_graph(nb::module_& m) {
                  });
                  return std::pair{std::move(found.routes), found.work};
              })
+        .def(
+            "drop_caches", [](const Graph& self) { self.fleet->drop_cache(); }, WithoutGil())
+        .def_prop_ro("cache_bytes", [](const Graph& self) { return self.fleet->cache_bytes(); })
+        .def_prop_ro("bytes", &Graph::bytes)
         .def_ro("weight", &Graph::weight)
         .def_prop_ro("arc_count", [](const Graph& self) { return std::ranges::count(self.arcs, true); });
 }
@@ -189,7 +193,7 @@ void bind(nb::module_& m) {
     m.attr("MOST_NG_RICH") = kMostRemembered;
     bind_rules(m);
     bind_graph(m);
-    bind_pricing<Pricing, Graph>(m, "RichPricing");
+    bind_pricing<Labelling, Graph, std::vector<bool>>(m, "RichPricing");
     bind_annealing(m);
 }
 

@@ -1,6 +1,4 @@
 // The Python face of the rich annealing. _core.pyi describes it.
-#include <nanobind/stl/tuple.h>
-
 #include "annealing/rich/annealing.hpp"
 #include "bindings/binding.hpp"
 

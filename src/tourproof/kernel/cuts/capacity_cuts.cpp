@@ -1,6 +1,7 @@
 #include <unordered_set>
 
 #include "cuts/separation.hpp"
+#include "order.hpp"
 
 namespace tourproof {
 namespace {
@@ -90,12 +91,12 @@ std::vector<CapacityCut> separate_capacity(const double* flows, const std::vecto
             }
         }
     }
-    std::ranges::stable_sort(found, {},
-                             [](const CapacityCut& cut) { return 1e-4 * cut.items.size() - cut.violation; });
+    const auto rank = [&](int k) { return 1e-4 * found[k].items.size() - found[k].violation; };
     // Of sets that are nearly the same, the master needs only one.
     std::vector<CapacityCut> chosen;
     std::vector<int> difference;
-    for (CapacityCut& cut : found) {
+    for (int k : order_by(found.size(), rank)) {
+        CapacityCut& cut = found[k];
         const auto is_like = [&](const CapacityCut& other) {
             difference.clear();
             std::ranges::set_symmetric_difference(cut.items, other.items, std::back_inserter(difference));

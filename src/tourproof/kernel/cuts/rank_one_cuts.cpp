@@ -5,6 +5,7 @@
 #include <set>
 
 #include "cuts/separation.hpp"
+#include "order.hpp"
 
 namespace tourproof {
 namespace {
@@ -103,13 +104,15 @@ class Separator {
         std::map<Base, const RankOne*> latest;
         for (const auto& [row, cut] : known.cuts)
             latest[base_of(cut->items, cut->numerators, cut->denominator)] = cut.get();
-        std::ranges::sort(found_);
+        const std::vector<int> order = stable_order(
+            static_cast<int>(found_.size()), [&](int one, int other) { return found_[one] < found_[other]; });
         std::vector<RankOne> cuts;
         std::vector<int> uses(items_);
         for (int k = 0; k < found_.size() && cuts.size() < request_.most_cuts; ++k) {
-            const Base& base = found_[k].second;
+            const Base& base = found_[order[k]].second;
             const auto is_spent = [&](auto term) { return uses[term.first] >= request_.most_per_item; };
-            if ((k && base == found_[k - 1].second) || std::ranges::any_of(base.first, is_spent)) continue;
+            if ((k && base == found_[order[k - 1]].second) || std::ranges::any_of(base.first, is_spent))
+                continue;
             for (auto [item, numerator] : base.first) ++uses[item];
             const auto earlier = latest.find(base);
             cuts.push_back(with_memory(base, earlier == latest.end() ? nullptr : earlier->second));

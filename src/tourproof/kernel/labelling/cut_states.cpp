@@ -2,12 +2,14 @@
 
 #include <stdexcept>
 
+#include "order.hpp"
+
 namespace tourproof {
 namespace {
 
 Word field(int cut, int value) { return static_cast<Word>(value) << cut % 16 * 4; }
 
-void set_field(std::vector<std::pair<int, Word>>& words, int cut, int value) {
+void set_field(Counted<std::pair<int, Word>>& words, int cut, int value) {
     if (words.empty() || words.back().first != cut / 16) words.emplace_back(cut / 16, 0);
     words.back().second |= field(cut, value);
 }
@@ -16,19 +18,19 @@ void set_field(std::vector<std::pair<int, Word>>& words, int cut, int value) {
 
 CutStates::CutStates(int items, const RankOne::Pairs& arcs, const Rows& rows, const double* duals)
     : width_(items + 1), mask_of_(width_ * width_), items_(width_) {
-    auto cuts = rows.cuts;
-    std::erase_if(cuts, [&](const auto& cut) { return duals[cut.first] >= 0; });
-    std::ranges::stable_sort(cuts, {}, [&](const auto& cut) { return duals[cut.first]; });
+    std::vector<std::pair<int, const RankOne*>> cuts;
+    for (int k : order_by(rows.cuts.size(), [&](int k) { return duals[rows.cuts[k].first]; }))
+        if (const auto& [row, cut] = rows.cuts[k]; duals[row] < 0) cuts.emplace_back(row, cut.get());
     words_ = static_cast<int>(cuts.size() + 15) / 16;
     if (words_ > kMostCutWords) throw std::length_error("The cuts do not fit into a label.");
-    denominators_ = to_full_ = to_half_ = std::vector<Word>(words_);
+    denominators_ = to_full_ = to_half_ = Counted<Word>(words_);
     for (Item& item : items_) item.bit_of.resize(cuts.size(), 0xff);
 
     // The first mask serves the arcs that are in no memory.
     masks_.resize(words_ + 1);
     for (int index = 0; index < cuts.size(); ++index)
         if (!cuts[index].second->forgets) masks_[index / 16] |= field(index, 15);
-    const std::vector<Word> plain = masks_;
+    const Counted<Word> plain = masks_;
     if (words_) {
         for (auto [from, to] : arcs) {
             mask_of_[from * width_ + to] = static_cast<int>(masks_.size());

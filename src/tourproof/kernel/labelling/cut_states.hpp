@@ -83,11 +83,11 @@ class CutStates {
 
   private:
     static constexpr Word kTop = 0x8888888888888888;
-    using SparseWords = std::vector<std::pair<int, Word>>;
+    using SparseWords = Counted<std::pair<int, Word>>;
 
     struct Item {
         SparseWords terms, watched;
-        std::vector<std::uint8_t> bit_of;
+        Counted<std::uint8_t> bit_of;
         int bits = 0;
         DigestPrices prices{};
     };
@@ -102,12 +102,12 @@ class CutStates {
 
     int words_, width_;
     double total_penalty_ = 0;
-    std::vector<double> penalties_;  // The dearest first, so that tests fail early.
-    std::vector<Word> denominators_;
-    std::vector<Word> to_full_, to_half_;  // Adding these sets the top bit of a state that has got so far.
-    std::vector<Word> masks_;
-    std::vector<int> mask_of_;
-    std::vector<Item> items_;
+    Counted<double> penalties_;  // The dearest first, so that tests fail early.
+    Counted<Word> denominators_;
+    Counted<Word> to_full_, to_half_;  // Adding these sets the top bit of a state that has got so far.
+    Counted<Word> masks_;
+    Counted<int> mask_of_;
+    Counted<Item> items_;
 };
 
 }  // namespace tourproof

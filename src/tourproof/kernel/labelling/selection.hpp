@@ -1,45 +1,13 @@
 // The best routes are much alike, and the master gains more from routes that cover different items.
 #pragma once
 
-#include <numeric>
-#include <unordered_set>
-
 #include "routes.hpp"
 
 namespace tourproof {
 
-inline Routes by_cost(const Routes& routes) {
-    std::vector<int> order(routes.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_sort(order, {}, [&](int route) { return routes.costs[route]; });
-    Routes sorted;
-    for (int route : order) sorted.add(routes, route);
-    return sorted;
-}
+Routes by_cost(const Routes& routes);
 
 // Up to `count` of the routes, which are in order of merit. The first is always among them.
-inline std::vector<int> varied(const Routes& routes, const std::vector<int>& item_of, int count) {
-    std::vector<int> distinct, chosen, uses(item_of.size());
-    std::unordered_set<Word> seen;
-    for (int route = 0; route < routes.size(); ++route) {
-        Word items = 0;
-        for (Node node : routes.path(route)) items += scramble(item_of[node]);
-        if (seen.insert(items).second) distinct.push_back(route);
-    }
-    count = std::min<int>(count, distinct.size());
-    std::vector<bool> is_taken(routes.size());
-    for (int most_uses = 1; chosen.size() < count; most_uses *= 2) {
-        for (int route : distinct) {
-            const Path visits = routes.path(route).subspan(1, routes.path(route).size() - 2);
-            int total = 0;
-            for (Node node : visits) total += uses[node];
-            if (chosen.size() == count || is_taken[route] || total >= most_uses * visits.size()) continue;
-            is_taken[route] = true;
-            for (Node node : visits) ++uses[node];
-            chosen.push_back(route);
-        }
-    }
-    return chosen;
-}
+std::vector<int> varied(const Routes& routes, const std::vector<int>& item_of, int count);
 
 }  // namespace tourproof

@@ -1,7 +1,6 @@
 #include "annealing/plain/annealing.hpp"
 
 #include <numeric>
-#include <unordered_map>
 
 namespace tourproof {
 namespace {
@@ -33,13 +32,12 @@ Annealing::Annealing(const std::vector<const Graph*>& graphs, std::vector<Counts
         const double trip =
             round_trips_.emplace_back(between[items * width + item] + between[item * width + items]);
         if (trip < kInfinity) dearest_trip_ = std::max(dearest_trip_, trip);
-        std::vector<int>& others = nearest_.emplace_back(items);
-        std::iota(others.begin(), others.end(), 0);
-        std::ranges::stable_sort(others, {}, [&](int other) {
+        std::vector<int> others = order_by(items, [&](int other) {
             return other == item ? -kInfinity
                                  : std::min(between[item * width + other], between[other * width + item]);
         });
         others.resize(std::min(items, kMostNearest));
+        nearest_.emplace_back(others.begin(), others.end());
     }
 }
 
@@ -51,7 +49,7 @@ class Annealing::Walk {
           items_(static_cast<int>(setting.penalties_.size())),
           tour_of_(items_, -1),
           used_(setting.rules_.size()),
-          seed_(scramble(seed)),
+          chance_(seed),
           fault_price_(setting.dearest_trip_) {
         for (int fleet = 0; fleet < s_.rules_.size(); ++fleet)
             if (Tour empty; s_.rules_[fleet].begin(empty))
@@ -76,7 +74,7 @@ class Annealing::Walk {
             const bool is_feasible = ruin();
             if (is_feasible) recreate();
             const Score found = is_feasible ? score() : now_;
-            const double slack = -heat * mean_arc_ * std::log(1 - uniform());
+            const double slack = -heat * mean_arc_ * std::log(1 - chance_.uniform());
             if (is_feasible &&
                 found.cost - now_.cost + fault_price_ * (found.faults - now_.faults) <= slack) {
                 keep(found);
@@ -84,12 +82,7 @@ class Annealing::Walk {
                 go_back();
             }
         }
-        std::vector<int> order(met_.size());
-        std::iota(order.begin(), order.end(), 0);
-        std::ranges::stable_sort(order, {}, [&](int route) { return met_in_[route]; });
-        Outcome outcome{best_routes_, {}};
-        for (int k = 0; k < std::min(most_met, met_.size()); ++k) outcome.met.add(met_, order[k]);
-        return outcome;
+        return {best_routes_, columns_.best(most_met)};
     }
 
   private:
@@ -98,9 +91,6 @@ class Annealing::Walk {
         double cost;
         auto operator<=>(const Score&) const = default;
     };
-
-    double uniform() { return (scramble(seed_++) >> 11) * 0x1p-53; }
-    int below(double limit) { return static_cast<int>(uniform() * limit); }
 
     void adopt(int fleet, Path path) {
         const auto tour = std::ranges::find_if(
@@ -135,22 +125,23 @@ class Annealing::Walk {
     bool ruin() {
         const double longest =
             std::min(kLongestString, double(items_ - absent_.size()) / std::max(1, routes()));
-        const int strings = 1 + below(4 * kMeanRemoved / (1 + longest) - 1);
-        for (int item : s_.nearest_[below(items_)]) {
+        const int strings = 1 + chance_.below(4 * kMeanRemoved / (1 + longest) - 1);
+        for (int item : s_.nearest_[chance_.below(items_)]) {
             if (touched_.size() == strings) break;
             if (tour_of_[item] < 0 || is_touched_[tour_of_[item]]) continue;
             Tour& tour = touch(tour_of_[item]);
             const int visits = tour.visits(),
-                      length = std::min(visits, 1 + below(std::min<double>(visits, longest)));
+                      length = std::min(visits, 1 + chance_.below(std::min<double>(visits, longest)));
             // Half of the strings spare a stretch in their middle.
-            const int spared = length > 1 && length < visits && below(2) ? 1 + below(visits - length) : 0;
+            const int spared =
+                length > 1 && length < visits && chance_.below(2) ? 1 + chance_.below(visits - length) : 0;
             const int at = static_cast<int>(
                 std::ranges::find(tour.path, item, [&](Node node) { return s_.item_of_[node]; }) -
                 tour.path.begin());
             const int lowest = std::max(1, at - length - spared + 1),
                       highest = std::min(at, visits - length - spared + 1);
-            const int first = lowest + below(highest - lowest + 1),
-                      before = spared ? 1 + below(length - 1) : length;
+            const int first = lowest + chance_.below(highest - lowest + 1),
+                      before = spared ? 1 + chance_.below(length - 1) : length;
             remove(tour, first + before + spared, length - before);
             remove(tour, first, before);
             used_[tour.fleet] -= !tour.visits();
@@ -167,9 +158,9 @@ class Annealing::Walk {
 
     void recreate() {
         queue_.clear();
-        const int order = below(11);
+        const int order = chance_.below(11);
         for (int item : absent_)
-            queue_.emplace_back(order < 4    ? uniform()
+            queue_.emplace_back(order < 4    ? chance_.uniform()
                                 : order < 8  ? -s_.sizes_[item]
                                 : order < 10 ? -s_.round_trips_[item]
                                              : s_.round_trips_[item],
@@ -177,7 +168,7 @@ class Annealing::Walk {
         std::ranges::sort(queue_);
         absent_.clear();
         // An optional item may pay only in company, so some of the time each goes in whatever it costs.
-        const bool is_eager = below(2);
+        const bool is_eager = chance_.below(2);
         for (auto [key, item] : queue_)
             if (!insert(item, is_eager ? kInfinity : s_.penalties_[item])) absent_.push_back(item);
     }
@@ -202,7 +193,7 @@ class Annealing::Walk {
                 for (int at = 1, last = tour.visits() + 1; at <= last; ++at) {
                     const double cost = into[path[at - 1]] + out_of[path[at]] -
                                         rules.costs_out_of(path[at - 1])[path[at]] - bonus;
-                    if (cost < least && rules.fits(tour, at, node) && uniform() > kBlinkRate)
+                    if (cost < least && rules.fits(tour, at, node) && chance_.uniform() > kBlinkRate)
                         std::tie(least, best_tour, best_at, best_node) = std::tuple{cost, index, at, node};
                 }
             }
@@ -243,25 +234,13 @@ class Annealing::Walk {
             mean_arc_ = travel / items_;
         }
         if (found != now_ && found.faults <= best_.faults && found.cost < best_.cost + 3 * mean_arc_)
-            note_routes(found);
+            for (const Tour& tour : tours_)
+                if (tour.visits()) columns_.note(tour.fleet, tour.path, tour.cost, found);
         now_ = found;
         kept_absent_ = absent_;
         kept_used_ = used_;
         for (int index : touched_) is_touched_[index] = false;
         touched_.clear();
-    }
-
-    void note_routes(Score found) {
-        for (const Tour& tour : tours_) {
-            if (!tour.visits()) continue;
-            const auto [place, is_new] =
-                places_.try_emplace(Routes::key_of(tour.fleet, tour.path), met_.size());
-            if (is_new) {
-                met_.add(tour.fleet, tour.path, tour.cost);
-                met_in_.push_back(found);
-            }
-            if (found < met_in_[place->second]) met_in_[place->second] = found;
-        }
     }
 
     void go_back() {
@@ -282,12 +261,11 @@ class Annealing::Walk {
     std::vector<int> tour_of_, used_, kept_used_, absent_, kept_absent_, touched_;
     std::vector<char> is_touched_;
     std::vector<std::pair<double, int>> queue_;
-    Word seed_;
+    Chance chance_;
     double fault_price_, mean_arc_ = 0;
     Score now_{}, best_{std::numeric_limits<int>::max(), 0};
-    Routes best_routes_, met_;
-    std::vector<Score> met_in_;  // The best plan that each route was part of.
-    std::unordered_map<Word, int> places_;
+    Routes best_routes_;
+    ColumnPool<Score> columns_;
 };
 
 Annealing::Outcome Annealing::run(const Routes& start, std::int64_t iterations, double heat, int most_met,

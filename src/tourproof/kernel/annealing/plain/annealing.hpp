@@ -2,13 +2,10 @@
 // Its plans are proposals, and the routes that it meets on the way make good first columns.
 #pragma once
 
+#include "annealing/common.hpp"
 #include "annealing/plain/tours.hpp"
 
 namespace tourproof {
-
-struct Counts {
-    int fewest, most;
-};
 
 class Annealing {
   public:

@@ -1,6 +1,3 @@
-#include <numeric>
-#include <unordered_map>
-
 #include "annealing/rich/annealing_moves.hpp"
 
 namespace tourproof::rich {
@@ -27,10 +24,7 @@ class Walk {
         if (course_.shedding > 0) shed();
         cool();
         if (!s_.precedences.empty()) polish_splits();
-        std::vector<int> order(met_.size());
-        std::iota(order.begin(), order.end(), 0);
-        std::ranges::stable_sort(order, {}, [&](int route) { return met_in_[route]; });
-        for (int k = 0; k < std::min(course_.most_met, met_.size()); ++k) outcome_.met.add(met_, order[k]);
+        outcome_.met = columns_.best(course_.most_met);
         outcome_.cost = best_.cost;
         outcome_.skips = best_.skips;
         outcome_.is_plan = !best_.broken;
@@ -178,13 +172,7 @@ class Walk {
 
     void note_route(const Tour& tour, Score found) {
         if (!tour.visits() || tour.is_short) return;
-        const std::vector<Node> path = tour.path();
-        const auto [place, is_new] = places_.try_emplace(Routes::key_of(tour.fleet, path), met_.size());
-        if (is_new) {
-            met_.add(tour.fleet, path, tour.cost);
-            met_in_.push_back(found);
-        }
-        met_in_[place->second] = std::min(met_in_[place->second], found);
+        columns_.note(tour.fleet, tour.path(), tour.cost, found);
         outcome_.work += 100 + 10 * tour.size();
     }
 
@@ -198,9 +186,7 @@ class Walk {
     Moves moves_;
     double mean_arc_ = 0, haste_ = 0;
     Score now_{}, best_{std::numeric_limits<int>::max(), 0, 0};
-    Routes met_;
-    std::vector<Score> met_in_;  // The best plan that each route was part of.
-    std::unordered_map<Word, int> places_;
+    ColumnPool<Score> columns_;
 };
 
 }  // namespace

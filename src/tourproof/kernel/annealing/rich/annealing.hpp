@@ -1,10 +1,9 @@
-// Ruin and recreate for rich routes, after the plain kind in ../annealing.hpp. It also sheds vehicles,
+// Ruin and recreate for rich routes, after the plain kind in ../plain. It also sheds vehicles,
 // changes a tour's fleet, swaps tails, and keeps to precedence across vehicles.
 #pragma once
 
 #include <deque>
 
-#include "annealing/plain/annealing.hpp"
 #include "annealing/rich/tour.hpp"
 
 namespace tourproof::rich {

@@ -1,21 +1,10 @@
 // A whole rich route that a heuristic edits, with what makes trying a change quick.
 #pragma once
 
+#include "annealing/common.hpp"
 #include "labelling/rich/graph.hpp"
 
 namespace tourproof::rich {
-
-class Chance {
-  public:
-    explicit Chance(Word seed) : state_(scramble(seed)) {}
-
-    double uniform() { return (scramble(state_++) >> 11) * 0x1p-53; }
-    int below(double limit) { return static_cast<int>(uniform() * limit); }
-    bool happens(double rate) { return uniform() < rate; }
-
-  private:
-    Word state_;
-};
 
 // The labels of one direction at one call, as a range of those that `TourCosts` keeps.
 struct Front {

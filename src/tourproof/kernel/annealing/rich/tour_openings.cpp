@@ -3,7 +3,7 @@
 namespace tourproof::rich {
 namespace {
 
-constexpr int kTourWork = 60, kArcWork = 10, kEstimateWork = 30;
+constexpr int kScanWork = 60, kArcWork = 10, kEstimateWork = 30;
 
 void survey_times(Tour& tour, const TourFleet& fleet, const Limits& limits) {
     const Side& side = fleet.side();
@@ -278,7 +278,7 @@ void Openings::begin(int most, double above, double below, const Workday& workda
 }
 
 void Openings::scan(const Tour& tour, int number, const TourFleet& fleet, int event, double bonus) {
-    work_ += kTourWork;
+    work_ += kScanWork;
     Scan(*this, tour, number, fleet, event, bonus).run();
 }
 

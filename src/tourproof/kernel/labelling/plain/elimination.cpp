@@ -1,30 +1,26 @@
-#include <stdexcept>
-
-#include "labelling/plain/pricing.hpp"
+#include "labelling/plain/labelling.hpp"
+#include "threads.hpp"
 
 namespace tourproof {
 
 // Beyond the meeting point, all of a label's completions are among the opposite labels made so far.
-bool Pricing::sweep_to_the_ends(double gap) {
-    if (bound == -kInfinity) throw std::logic_error("Only finished exact pricing can rule routes out.");
-    if (swept_gap_ > -kInfinity) return gap <= swept_gap_;
-    const std::vector<Store> halves[2] = {sweeps_[kForward].stores, sweeps_[kBackward].stores};
+bool Labelling::sweep_to_the_ends(double gap) {
+    const Counted<Store> halves[2] = {sweeps_[kForward].stores, sweeps_[kBackward].stores};
     std::atomic<bool> is_whole = true;
-    share_out(2, std::min(2, effort_.threads), [&](int side, int) {
+    share_out(2, effort_.threads, [&](int side, int) {
         Sweep& sweep = sweeps_[side];
         if (effort_.completion_bounds) sweep.require_completion(&halves[1 - side], gap);
         while (is_whole && sweep.finished_ranges < priced_.buckets)
             if (!sweep.advance()) is_whole = false;
         sweep.require_completion(nullptr, kInfinity);
     });
-    swept_gap_ = is_whole ? gap : std::numeric_limits<double>::lowest();
     return is_whole;
 }
 
 // The least `lead` of a label that crosses the link in a route below the gap. Each path that does so is
 // dominated by such a label, and so has at least this much.
-std::optional<Amount> Pricing::first_useful(Direction direction, const Link& link, double gap,
-                                            std::int64_t& work) const {
+std::optional<Amount> Labelling::first_useful(Direction direction, const Link& link, double gap,
+                                              std::int64_t& work) const {
     const Store& sources = sweeps_[direction].stores[link.from];
     const Store& store = sweeps_[opposite(direction)].stores[link.to];
     Probe probe;
@@ -42,11 +38,10 @@ std::optional<Amount> Pricing::first_useful(Direction direction, const Link& lin
     return std::nullopt;
 }
 
-std::optional<Graph> Pricing::eliminate(double gap) {
-    if (!sweep_to_the_ends(gap)) return std::nullopt;
+std::optional<Graph> Labelling::eliminate(double gap) {
     const Graph& graph = priced_.graph;
-    std::vector<Arc> arcs = graph.arcs;
-    std::vector<char> is_useful(arcs.size(), true);
+    Counted<Arc> arcs = graph.arcs;
+    Counted<char> is_useful(arcs.size(), true);
     for (Direction direction : {kForward, kBackward}) {
         share_out(graph.nodes(), effort_.threads, [&](int node, int) {
             std::int64_t work = 0;
@@ -63,7 +58,7 @@ std::optional<Graph> Pricing::eliminate(double gap) {
             work_ += work;
         });
     }
-    std::vector<Arc> kept;
+    Counted<Arc> kept;
     for (int index = 0; index < arcs.size(); ++index)
         if (is_useful[index]) kept.push_back(arcs[index]);
     return graph.with_arcs(std::move(kept));

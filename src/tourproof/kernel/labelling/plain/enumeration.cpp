@@ -2,7 +2,8 @@
 // within the gap, and gives way to a cheaper one over the same items that uses no more of any resource.
 #include <numeric>
 
-#include "labelling/plain/pricing.hpp"
+#include "labelling/plain/labelling.hpp"
+#include "threads.hpp"
 
 namespace tourproof {
 namespace {
@@ -23,13 +24,13 @@ struct Layer {
 
     Labels labels;
     int set_words;
-    std::vector<Word> sets;
-    std::vector<Details> details;
+    Counted<Word> sets;
+    Counted<Details> details;
 };
 
 class Enumeration {
   public:
-    Enumeration(const PricedGraph& priced, const std::vector<Store>& backward, double gap, const Stop& stop)
+    Enumeration(const PricedGraph& priced, const Counted<Store>& backward, double gap, const Stop& stop)
         : priced_(priced),
           graph_(priced.graph),
           backward_(backward),
@@ -42,7 +43,7 @@ class Enumeration {
         Routes routes;
         Probe root;
         if (!priced_.begin(kForward, static_cast<int>(graph_.resources.size()), root)) return routes;
-        std::vector<Layer> layers(graph_.nodes(), empty_);
+        Counted<Layer> layers(graph_.nodes(), empty_);
         layers[start].labels.push(root, root.slots, root.states);
         layers[start].sets.resize(empty_.set_words);
         layers[start].details.push_back({0.0, 0, -1, 0, false});
@@ -54,7 +55,7 @@ class Enumeration {
             const double size = trail_.size() - known, growth = size / std::exchange(size_before, size);
             if (visits > 2 && size * growth * (typical_visits - visits) / 2 > room_) return std::nullopt;
             known = trail_.size();
-            std::vector<Layer> next(graph_.nodes(), empty_);
+            Counted<Layer> next(graph_.nodes(), empty_);
             share_out(graph_.nodes(), threads, [&](int node, int) { fill(node, layers, next[node]); });
             if (room_ < 0) return std::nullopt;
             layers = std::move(next);
@@ -81,11 +82,11 @@ class Enumeration {
 
     static bool holds(const Word* items, int item) { return items[item / 64] >> item % 64 & 1; }
 
-    void fill(int node, const std::vector<Layer>& layers, Layer& layer) {
+    void fill(int node, const Counted<Layer>& layers, Layer& layer) {
         const int item = graph_.item_of[node];
         const bool is_end = node == graph_.origin(kBackward);
         const Store& store = backward_[node];
-        std::vector<int> chains(64, -1);
+        Counted<int> chains(64, -1);
         std::int64_t own_work = 0;
         Probe probe;
         for (const Link& link : priced_.links_into[kForward][node]) {
@@ -136,7 +137,7 @@ class Enumeration {
         return true;
     }
 
-    void compare_newest(Layer& layer, std::vector<int>& chains, bool is_end) const {
+    void compare_newest(Layer& layer, Counted<int>& chains, bool is_end) const {
         const int newest = layer.labels.size() - 1;
         const auto chain_of = [&](int index) -> int& {
             return chains[layer.details[index].key & (chains.size() - 1)];
@@ -188,19 +189,18 @@ class Enumeration {
 
     const PricedGraph& priced_;
     const Graph& graph_;
-    const std::vector<Store>& backward_;
+    const Counted<Store>& backward_;
     const double gap_;
     const Stop& stop_;
     const Layer empty_;
-    std::vector<Step> trail_;  // All that is kept of earlier layers.
+    Counted<Step> trail_;  // All that is kept of earlier layers.
     std::atomic<std::int64_t> room_ = 0;
 };
 
 }  // namespace
 
-std::optional<Routes> Pricing::enumerate(double gap, int most_labels, int most_routes,
-                                         double typical_visits) {
-    if (!sweep_to_the_ends(gap)) return std::nullopt;
+std::optional<Routes> Labelling::enumerate(double gap, int most_labels, int most_routes,
+                                           double typical_visits) {
     Enumeration enumeration(priced_, sweeps_[kBackward].stores, gap, stop_);
     std::optional<Routes> routes = enumeration.run(most_labels, most_routes, typical_visits, effort_.threads);
     work_ += enumeration.work;

@@ -66,7 +66,7 @@ Graph Graph::with_neighbours(std::vector<std::vector<int>> chosen) const {
     return graph;
 }
 
-Graph Graph::with_arcs(std::vector<Arc> kept) const {
+Graph Graph::with_arcs(Counted<Arc> kept) const {
     Graph graph = *this;
     graph.arcs = std::move(kept);
     return graph;

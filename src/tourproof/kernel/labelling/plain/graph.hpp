@@ -43,11 +43,14 @@ class Graph {
     // Pricing ignores the resources that are asleep, and so prices a relaxation. Enumeration obeys all.
     Graph with_resources(Resources awake, const Resources& asleep) const;
     Graph with_neighbours(std::vector<std::vector<int>> neighbours) const;
-    Graph with_arcs(std::vector<Arc> arcs) const;
+    Graph with_arcs(Counted<Arc> arcs) const;
 
     int nodes() const { return static_cast<int>(item_of.size()); }
     int items() const { return item_of.back(); }
     int origin(Direction direction) const { return nodes() - (direction == kForward ? 2 : 1); }
+
+    // Without the resources, which graphs share.
+    Bytes bytes() const { return sizeof(Graph) + bytes_of_all(item_of, arcs, neighbours, positions_); }
 
     // Whether pricing could return this path, leaving the arcs' windows aside.
     bool admits(Path path) const;
@@ -64,7 +67,7 @@ class Graph {
 
     int fleet;
     std::vector<int> item_of;
-    std::vector<Arc> arcs;  // By tail, then by head.
+    Counted<Arc> arcs;  // By tail, then by head.
     std::vector<std::vector<int>> neighbours;
     std::shared_ptr<const Meter> leading;
     Resources resources;  // The awake ones come first.

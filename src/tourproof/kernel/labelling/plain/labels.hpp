@@ -45,9 +45,9 @@ class Labels {
     int slots_, words_;
 
   private:
-    std::vector<Label> labels_;
-    std::vector<Amount> all_slots_;
-    std::vector<Word> all_states_;
+    Counted<Label> labels_;
+    Counted<Amount> all_slots_;
+    Counted<Word> all_states_;
 };
 
 // The labels of one node in one direction, bucket after bucket, and again in lanes for the sieve.
@@ -107,9 +107,9 @@ class Store : public Labels {
     }
 
   private:
-    std::vector<Lane> lanes_;
-    std::vector<BlockCosts> costs_;
-    std::vector<Prefix> prefixes_;
+    Counted<Lane> lanes_;
+    Counted<BlockCosts> costs_;
+    Counted<Prefix> prefixes_;
     double cheapest_ = kInfinity;
 };
 

@@ -4,11 +4,11 @@ namespace tourproof {
 namespace {
 
 // Marks the arcs of the depots, and the few best into and out of each other node.
-std::vector<bool> promising_arcs(const Graph& graph, const std::vector<double>& reduced, int per_node) {
+std::vector<bool> promising_arcs(const Graph& graph, const Counted<double>& reduced, int per_node) {
     std::vector<bool> is_chosen(graph.arcs.size(), per_node == 0);
     if (per_node == 0) return is_chosen;
     // For the arcs out of and into each node, the best reduced costs in order.
-    std::vector<double> best(2 * graph.nodes() * per_node, kInfinity);
+    Counted<double> best(2 * graph.nodes() * per_node, kInfinity);
     const auto is_inner = [&](const Arc& arc) {
         return arc.tail != graph.origin(kForward) && arc.head != graph.origin(kBackward);
     };
@@ -50,7 +50,7 @@ PricedGraph::PricedGraph(const Graph& graph, const Rows& rows, const double* dua
       all_digest_bits_(cuts.words() ? (Digest{1} << 3 * kDigestGroups) - 1 : 0) {
     for (const auto& resource : graph.resources)
         first_slot_.push_back(first_slot_.back() + resource->slots());
-    std::vector<double> reduced;
+    Counted<double> reduced;
     for (const Arc& arc : graph.arcs)
         reduced.push_back(arc.cost - rows.arc_dual(graph.fleet, arc.tail, arc.head, duals));
     const std::vector<bool> is_chosen = promising_arcs(graph, reduced, effort.arcs_per_node);

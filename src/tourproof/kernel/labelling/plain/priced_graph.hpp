@@ -84,7 +84,7 @@ class PricedGraph {
     const Amount span;
     Amount bucket_width;
     int buckets;
-    std::vector<std::vector<Link>> links_into[2];
+    Counted<Counted<Link>> links_into[2];
 
   private:
     // A float that the sieve's rounding cannot bring below the true limit.
@@ -96,7 +96,7 @@ class PricedGraph {
     bool has_holes_, has_completion_bounds_;
     double float_slack_;
     Digest all_digest_bits_;
-    std::vector<int> first_slot_ = {0};
+    Counted<int> first_slot_ = {0};
 };
 
 }  // namespace tourproof

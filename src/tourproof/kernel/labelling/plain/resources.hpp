@@ -27,16 +27,7 @@ class Meter final : public Resource {
   public:
     using Windows = std::vector<std::pair<Amount, Amount>>;
 
-    Meter(std::vector<Amount> steps, std::vector<Windows> windows, Amount span)
-        : steps_(std::move(steps)), span_(span) {
-        for (const Windows& own : windows) {
-            Windows& mirrored = windows_[kBackward].emplace_back();
-            for (auto each = own.rbegin(); each != own.rend(); ++each)
-                mirrored.emplace_back(span - each->second, span - each->first);
-            has_holes_ |= own.size() > 1;
-        }
-        windows_[kForward] = std::move(windows);
-    }
+    Meter(std::vector<Amount> steps, std::vector<Windows> windows, Amount span);
 
     Amount span() const { return span_; }
     bool has_holes() const { return has_holes_; }
@@ -54,9 +45,7 @@ class Meter final : public Resource {
 
     int slots() const override { return 1; }
 
-    bool begin(Direction direction, int node, Amount* state) const override {
-        return (*state = first_open(direction, node, 0)) != kNever;
-    }
+    bool begin(Direction direction, int node, Amount* state) const override;
 
     bool extend(Direction direction, int tail, int head, Amount* state) const override {
         *state = first_open(direction, direction == kForward ? head : tail, *state + step(tail, head));
@@ -82,10 +71,7 @@ class MixedLoad final : public Resource {
 
     int slots() const override { return 2; }
 
-    bool begin(Direction, int, Amount* state) const override {
-        state[0] = state[1] = 0;
-        return true;
-    }
+    bool begin(Direction direction, int node, Amount* state) const override;
 
     bool extend(Direction direction, int, int head, Amount* state) const override {
         state[0] += carried_on_[direction][head];

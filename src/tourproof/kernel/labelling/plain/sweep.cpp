@@ -14,7 +14,7 @@ Sweep::Sweep(const PricedGraph& priced, Direction direction, const Effort& effor
     stores.assign(graph.nodes(), Store(graph.awake_slots, priced.cuts.words()));
     ordered.resize(graph.nodes());
     short_links_.resize(graph.nodes());
-    cutoffs_ = next_cutoffs_ = std::vector(graph.nodes(), kInfinity);
+    cutoffs_ = next_cutoffs_ = Counted<double>(graph.nodes(), kInfinity);
     opens_.assign(graph.nodes(), kNever);
     closes_.assign(graph.nodes(), -1);
     for (int node = 0; node < graph.nodes(); ++node) {
@@ -38,7 +38,7 @@ Sweep::Sweep(const PricedGraph& priced, Direction direction, const Effort& effor
 bool Sweep::advance() {
     range_start_ = range_end_;
     range_end_ += priced_.bucket_width;
-    std::vector<int> open;
+    Counted<int> open;
     for (int node = 0; node < stores.size(); ++node)
         if (opens_[node] < range_end_ && closes_[node] >= range_start_) open.push_back(node);
     bool has_grown = true;
@@ -55,7 +55,7 @@ bool Sweep::advance() {
 }
 
 void Sweep::gather_finished(int node) {
-    const std::vector<Link>& links = links_[node];
+    const Counted<Link>& links = links_[node];
     Cursor* cursors = cursors_[node].data();
     const Amount range_end = range_end_;
     std::int64_t steps = 0;
@@ -172,7 +172,7 @@ bool Sweep::settle(int node) {
 void Sweep::close_range() {
     for (int node = 0; node < stores.size(); ++node) {
         Store& store = stores[node];
-        std::vector<Entry>& entries = ordered[node];
+        Counted<Entry>& entries = ordered[node];
         const int first = static_cast<int>(entries.size());
         for (int index = first; index < store.size(); ++index)
             entries.push_back({store[index].cost, store[index].lead, index});
@@ -184,7 +184,7 @@ void Sweep::close_range() {
     for (int node = 0; node < stores.size(); ++node) {
         for (int k : short_links_[node]) {
             const Link& link = links_[node][k];
-            const std::vector<Entry>& entries = ordered[link.from];
+            const Counted<Entry>& entries = ordered[link.from];
             int& next = cursors_[node][k].next;
             while (next < entries.size() &&
                    priced_.arrival(direction_, link, entries[next].lead) < range_end_)

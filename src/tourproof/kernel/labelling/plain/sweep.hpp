@@ -22,7 +22,7 @@ class Sweep {
     bool advance();
 
     // From now on, drop each label that none of these opposite ones completes below the limit.
-    void require_completion(const std::vector<Store>* opposite_stores, double limit) {
+    void require_completion(const Counted<Store>* opposite_stores, double limit) {
         opposite_ = opposite_stores;
         limit_ = limit;
     }
@@ -35,8 +35,8 @@ class Sweep {
     // Appends the nodes from the label's own back to the origin.
     void trace(int node, int index, std::vector<Node>& nodes) const;
 
-    std::vector<Store> stores;
-    std::vector<std::vector<Entry>> ordered;  // The labels of each node's finished buckets, by `lead`.
+    Counted<Store> stores;
+    Counted<Counted<Entry>> ordered;  // The labels of each node's finished buckets, by `lead`.
     int finished_ranges = 0;
     std::int64_t labels = 0, work = 0;
 
@@ -77,22 +77,22 @@ class Sweep {
     const Direction direction_;
     const Effort& effort_;
     const Stop& stop_;
-    const std::vector<std::vector<Link>>& links_;
-    std::vector<std::vector<Cursor>> cursors_;
-    std::vector<std::vector<int>> short_links_;  // Those that can begin and end in one range.
-    std::vector<Amount> opens_, closes_;
-    std::vector<double> cutoffs_, next_cutoffs_;  // By node: from the finished ranges, and from all so far.
-    std::array<Cutoff, kParts> part_cutoffs_;     // For the parts of the bucket under way.
+    const Counted<Counted<Link>>& links_;
+    Counted<Counted<Cursor>> cursors_;
+    Counted<Counted<int>> short_links_;  // Those that can begin and end in one range.
+    Counted<Amount> opens_, closes_;
+    Counted<double> cutoffs_, next_cutoffs_;   // By node: from the finished ranges, and from all so far.
+    std::array<Cutoff, kParts> part_cutoffs_;  // For the parts of the bucket under way.
     Amount range_start_ = 0, range_end_ = 0;
     const double parts_per_unit_;
-    const std::vector<Store>* opposite_ = nullptr;
+    const Counted<Store>* opposite_ = nullptr;
     double limit_ = kInfinity;
     std::int64_t next_look_ = 0;
     bool gave_up_ = false;
-    std::vector<Candidate> candidates_;
+    Counted<Candidate> candidates_;
     Labels survivors_;
-    std::vector<Digest> digests_;
-    std::vector<Entry> by_cost_;
+    Counted<Digest> digests_;
+    Counted<Entry> by_cost_;
 };
 
 }  // namespace tourproof

@@ -2,7 +2,7 @@
 // within the gap.
 #include <unordered_map>
 
-#include "labelling/rich/pricing.hpp"
+#include "labelling/rich/labelling.hpp"
 
 namespace tourproof::rich {
 namespace {
@@ -21,9 +21,9 @@ struct Layer {
     };
 
     Arena arena;
-    std::vector<Partial> paths;
-    std::vector<Word> sets;  // Of the items of each.
-    std::vector<int> chains = std::vector<int>(64, -1);
+    Counted<Partial> paths;
+    Counted<Word> sets;  // Of the items of each.
+    Counted<int> chains = Counted<int>(64, -1);
 };
 
 class Enumeration {
@@ -33,7 +33,7 @@ class Enumeration {
         : priced_(priced),
           graph_(woken(graph)),
           steps_(graph_, kForward, priced.cuts.words()),
-          places_((*priced.places)[kForward]),
+          places_(priced.places[kForward]),
           backward_(backward),
           gap_(gap),
           pinned_(pinned),
@@ -65,7 +65,7 @@ class Enumeration {
                 each.trail = static_cast<int>(trail_.size()) - 1;
             }
         }
-        std::vector<int> kept;
+        Counted<int> kept;
         for (int route = 0; route < routes_.size(); ++route)
             if (routes_.costs[route] < kInfinity) kept.push_back(route);
         Routes routes;
@@ -76,6 +76,9 @@ class Enumeration {
     std::int64_t work = 0;
 
   private:
+    using Key = std::basic_string<char, std::char_traits<char>, Counting<char>>;
+    using Rival = std::pair<int, int>;  // The best route with a key so far, and its trail.
+
     struct Step {
         Node node;
         int parent;
@@ -92,7 +95,7 @@ class Enumeration {
     }
 
     bool extend(const Layer& layer, Layer& next) {
-        std::vector<int> order;
+        Counted<int> order;
         for (int index = 0; index < layer.paths.size(); ++index)
             if (!layer.paths[index].is_beaten) order.push_back(index);
         std::ranges::sort(order, {}, [&](int index) {
@@ -215,9 +218,8 @@ class Enumeration {
         const double cost = scheduler_.cost(path);
         if (cost == kInfinity) return;
         // A path is listed once, though it may have several labels.
-        std::string key = last.is_pinned
-                              ? std::string(reinterpret_cast<const char*>(path.data()), 2 * path.size())
-                              : std::string(reinterpret_cast<const char*>(set), 8 * words_);
+        Key key = last.is_pinned ? Key(reinterpret_cast<const char*>(path.data()), 2 * path.size())
+                                 : Key(reinterpret_cast<const char*>(set), 8 * words_);
         key.push_back(last.is_pinned);
         const auto [rival, is_first] = rivals_.try_emplace(std::move(key), routes_.size(), last.trail);
         if (!is_first) {
@@ -240,17 +242,18 @@ class Enumeration {
     const int words_;
     Scheduler scheduler_;
     Draft draft_;
-    std::vector<Step> trail_;  // All that is kept of earlier layers.
-    Routes routes_;            // Those that have been beaten cost infinity.
-    std::unordered_map<std::string, std::pair<int, int>> rivals_;  // The best route so far, and its trail.
+    Counted<Step> trail_;  // All that is kept of earlier layers.
+    Routes routes_;        // Those that have been beaten cost infinity.
+    std::unordered_map<Key, Rival, std::hash<std::string_view>, std::equal_to<>,
+                       Counting<std::pair<const Key, Rival>>>
+        rivals_;
     std::int64_t room_ = 0;
 };
 
 }  // namespace
 
-std::optional<Routes> Pricing::enumerate(double gap, int most_labels, int most_routes, double typical_visits,
-                                         const std::vector<bool>& pinned) {
-    if (!sweep_to_the_ends(gap)) return std::nullopt;
+std::optional<Routes> Labelling::enumerate(double gap, int most_labels, int most_routes,
+                                           double typical_visits, const std::vector<bool>& pinned) {
     Enumeration enumeration(graph_, swept().priced, swept().sweeps[kBackward].shelves, gap, pinned, stop_);
     std::optional<Routes> routes = enumeration.run(most_labels, most_routes, typical_visits);
     work_ += enumeration.work;

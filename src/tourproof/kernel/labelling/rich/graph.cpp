@@ -3,11 +3,35 @@
 #include <stdexcept>
 
 namespace tourproof::rich {
+namespace {
+
+// Beyond this, the places found so far are forgotten. Most belong to arcs that have gone since.
+constexpr int kMostPlacesKept = 5'000'000;
+
+}  // namespace
 
 Fleet::Fleet(Rules given)
     : rules(std::move(given)), sides{{rules, kForward}, {rules, kBackward}}, events_at(rules.nodes()) {
     for (int event = 0; event < rules.events.size(); ++event)
         events_at[rules.events[event].node].push_back(event);
+}
+
+std::shared_ptr<PlaceCache> Fleet::cache() const {
+    const Charging nobody(Charging::Account{});  // No call paid for the old one.
+    const std::lock_guard lock(mutex_);
+    if (!cache_ || cache_->places[kForward].size() + cache_->places[kBackward].size() > kMostPlacesKept)
+        cache_ = std::make_shared<PlaceCache>(sides);
+    return cache_;
+}
+
+Bytes Fleet::cache_bytes() const {
+    const std::lock_guard lock(mutex_);
+    return cache_ ? cache_->bytes.load() : 0;
+}
+
+void Fleet::drop_cache() const {
+    const std::lock_guard lock(mutex_);
+    cache_.reset();
 }
 
 int Fleet::event_at(Path path, int at) const {
@@ -55,12 +79,18 @@ void Floors::add(const std::vector<Node>& path, double cost) {
     }
 }
 
+Bytes Floors::bytes() const {
+    // About the size of a node of the map with its path, and of an entry of the sets.
+    return 128 * costs_.size() + 48 * (trails_[kForward].size() + trails_[kBackward].size());
+}
+
 Graph::Graph(Rules given) : fleet(std::make_shared<Fleet>(std::move(given))) {
     for (double cost : rules().costs.cells) arcs.push_back(cost < kInfinity);
     windows.assign(rules().nodes(), {0, rules().clock.horizon});
     longest = rules().clock.longest;
     is_awake.assign(1 + rules().tallies.size() + rules().holds.size(), true);
     neighbours = std::make_shared<Neighbours>(*fleet, std::vector<std::vector<int>>(rules().nodes()));
+    new_bytes = rules().bytes() + neighbours->bytes();
 }
 
 }  // namespace tourproof::rich

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <mutex>
 #include <unordered_set>
 
 #include "labelling/rich/label.hpp"
@@ -19,11 +20,18 @@ struct Fleet {
     // Or -1. The other half of a pair is the item's next visit, or its last.
     int event_at(Path path, int at) const;
 
+    // Only pricing reads and fills it, one call at a time. Any thread may measure or drop it.
+    std::shared_ptr<PlaceCache> cache() const;
+    Bytes cache_bytes() const;
+    void drop_cache() const;
+
     const Rules rules;
     const Side sides[2];
     std::vector<std::vector<int>> events_at;  // By node.
-    // The places found so far, in each direction. Only pricing touches them.
-    mutable std::shared_ptr<std::array<Places, 2>> places;
+
+  private:
+    mutable std::mutex mutex_;
+    mutable std::shared_ptr<PlaceCache> cache_;
 };
 
 // The items that a path remembers at each node (Baldacci, Mingozzi and Roberti 2011). It remembers one
@@ -52,6 +60,8 @@ class Neighbours {
         return result;
     }
 
+    Bytes bytes() const { return bytes_of_all(items, positions_, deadlines_[0], deadlines_[1]); }
+
     const std::vector<std::vector<int>> items;
 
   private:
@@ -72,6 +82,8 @@ class Floors {
         return found == costs_.end() ? -kInfinity : found->second;
     }
 
+    Bytes bytes() const;
+
     Word at_origin() const { return !costs_.empty(); }
     Word after(Direction direction, Word trail, int node) const {
         return trail && trails_[direction].contains(longer(trail, node)) ? longer(trail, node) : 0;
@@ -88,6 +100,7 @@ struct Graph {
     explicit Graph(Rules rules);
 
     const Rules& rules() const { return fleet->rules; }
+    Bytes bytes() const { return sizeof(Graph) + bytes_of_all(arcs, windows, is_awake) + new_bytes; }
     bool has_arc(int tail, int head) const { return arcs[tail * rules().nodes() + head]; }
 
     std::shared_ptr<const Fleet> fleet;
@@ -101,6 +114,7 @@ struct Graph {
     int leading = -1;             // The tally in whose order labels are made, or -1 for time.
     std::shared_ptr<const Neighbours> neighbours;
     std::shared_ptr<const Floors> floors = std::make_shared<Floors>();
+    Bytes new_bytes = 0;  // Of the parts behind pointers, those that the graph which it was made from lacks.
 };
 
 }  // namespace tourproof::rich

@@ -95,11 +95,13 @@ class Arena {
         const std::size_t size = sizeof(Label) + 8 * (label.words + label.slot_count + 2 * label.span_count +
                                                       2 * label.hinge_count);
         if (used_ + size > size_) {
-            size_ = std::max(size, std::min<std::size_t>(2 * size_, 1 << 20));
-            blocks_.push_back(std::make_unique_for_overwrite<std::byte[]>(size_));
+            const std::size_t larger = std::max(size, std::min<std::size_t>(2 * size_, 1 << 20));
+            blocks_.emplace_back(larger / sizeof(Cell));
+            size_ = larger;
             used_ = 0;
         }
-        Label* kept = reinterpret_cast<Label*>(blocks_.back().get() + std::exchange(used_, used_ + size));
+        Label* kept =
+            reinterpret_cast<Label*>(&blocks_.back()[std::exchange(used_, used_ + size) / sizeof(Cell)]);
         kept->assign(label, label.span_count);
         return kept;
     }
@@ -112,7 +114,12 @@ class Arena {
     }
 
   private:
-    std::vector<std::unique_ptr<std::byte[]>> blocks_;
+    struct alignas(8) Cell {
+        Cell() {}  // So that a new block is not zeroed.
+        std::byte bytes[8];
+    };
+
+    std::vector<Counted<Cell>> blocks_;
     std::size_t size_ = 4096, used_ = 4096;
 };
 

@@ -3,6 +3,9 @@
 #include <condition_variable>
 #include <mutex>
 
+#include "order.hpp"
+#include "threads.hpp"
+
 namespace tourproof::rich {
 namespace {
 
@@ -10,9 +13,9 @@ constexpr int kJoinsPerEvent = 12;
 
 }  // namespace
 
-Meeting::Meeting(const Graph& graph, std::shared_ptr<std::array<Places, 2>> places, const Rows& rows,
-                 const double* duals, const Effort& effort, const Stop& stop)
-    : priced(graph, std::move(places), rows, duals, effort),
+Meeting::Meeting(const Graph& graph, PlaceCache& cache, const Rows& rows, const double* duals,
+                 const Effort& effort, const Stop& stop)
+    : priced(graph, cache, rows, duals, effort),
       sweeps{{priced, kForward, effort, stop}, {priced, kBackward, effort, stop}},
       effort_(effort),
       stop_(stop),
@@ -24,30 +27,32 @@ bool Meeting::meet() {
     // Otherwise a join could put a route below the cost that the master has for it.
     if (!effort_.bidirectional || !priced.steps[kForward].is_symmetric())
         return sweeps[kForward].finish(nullptr, kInfinity);
-    const int threads = std::min(2, effort_.threads);
     int ranges = priced.ranges;
     // A sweep can give up on its very first links, and then never get a range.
     bool is_whole = !sweeps[kForward].has_given_up() && !sweeps[kBackward].has_given_up();
     std::int64_t sizes[2] = {sweeps[kForward].next_size(), sweeps[kBackward].next_size()};
     std::mutex mutex;
     std::condition_variable changed;
-    on_threads(threads, [&](int thread) {
+    on_threads(std::min(2, effort_.threads), [&](int thread, bool is_alone) {
         std::unique_lock lock(mutex);
         while (true) {
-            const int side = threads == 2 ? thread : sizes[kBackward] < sizes[kForward];
+            const int side = is_alone ? sizes[kBackward] < sizes[kForward] : thread;
             changed.wait(lock, [&] { return !is_whole || !ranges || sizes[side] <= 2 * sizes[1 - side]; });
             if (!is_whole || !ranges) return;
             --ranges;
             lock.unlock();
-            bool has_advanced = false;
-            // Also if it throws, since the other thread may be waiting.
-            const std::shared_ptr<void> tell(nullptr, [&](void*) {
+            const auto tell = [&](bool has_advanced) {
                 lock.lock();
                 is_whole &= has_advanced;
                 sizes[side] = sweeps[side].next_size();
                 changed.notify_all();
-            });
-            has_advanced = sweeps[side].advance();
+            };
+            try {
+                tell(sweeps[side].advance());
+            } catch (...) {
+                tell(false);  // The other thread may be waiting.
+                throw;
+            }
         }
     });
     return is_whole;
@@ -81,13 +86,13 @@ void Meeting::for_each_join(const Sweep::Ticket& ticket, Scheduler* scheduler, D
 }
 
 // Every route has one arc on which it leaves the forward ranges.
-bool Meeting::join(double limit, std::vector<Join>& joins) {
+bool Meeting::join(double limit, Counted<Join>& joins) {
     const int events = static_cast<int>(priced.graph.rules().events.size());
     const int threads = labels() > 5000 ? effort_.threads : 1;
-    std::vector<std::vector<Sweep::Ticket>> tickets(events);
+    Counted<Counted<const Sweep::Ticket*>> tickets(events);
     sweeps[kForward].for_each_unused_ticket(
-        [&](const Sweep::Ticket& ticket) { tickets[ticket.place.event].push_back(ticket); });
-    std::vector<std::array<Join, kJoinsPerEvent>> found(events);
+        [&](const Sweep::Ticket& ticket) { tickets[ticket.place.event].push_back(&ticket); });
+    Counted<std::array<Join, kJoinsPerEvent>> found(events);
     std::deque<Scheduler> schedulers;
     for (int thread = 0; thread < threads; ++thread) schedulers.emplace_back(priced.graph);
     std::atomic<bool> is_whole = true;
@@ -97,14 +102,14 @@ bool Meeting::join(double limit, std::vector<Join>& joins) {
         best.fill({limit, nullptr, nullptr});
         std::int64_t work = 0, next_look = 0;
         Draft draft;
-        for (const Sweep::Ticket& ticket : tickets[event]) {
+        for (const Sweep::Ticket* ticket : tickets[event]) {
             if (work > next_look) {
                 next_look = work + 1'000'000;
                 if (stop_.is_due() || (work_ + work) / 2 > effort_.most_work) is_whole = false;
             }
             if (!is_whole) break;
             for_each_join(
-                ticket, &schedulers[thread], draft, work, [&] { return best.back().cost; },
+                *ticket, &schedulers[thread], draft, work, [&] { return best.back().cost; },
                 [&](const Label* label, const Label* other, double cost) {
                     best.back() = {cost, label, other};
                     for (int at = kJoinsPerEvent - 1; at > 0 && cost < best[at - 1].cost; --at)
@@ -114,9 +119,10 @@ bool Meeting::join(double limit, std::vector<Join>& joins) {
         }
         work_ += work;
     });
+    std::vector<Join> all;
     for (const auto& best : found)
-        std::ranges::copy_if(best, std::back_inserter(joins), [](const Join& each) { return each.forward; });
-    std::ranges::stable_sort(joins, {}, &Join::cost);
+        std::ranges::copy_if(best, std::back_inserter(all), [](const Join& each) { return each.forward; });
+    for (int k : order_by(all.size(), [&](int k) { return all[k].cost; })) joins.push_back(all[k]);
     return is_whole;
 }
 
@@ -132,16 +138,16 @@ bool Meeting::sweep_to_the_ends(double gap) {
 std::optional<std::vector<bool>> Meeting::useful_arcs(double gap) {
     const Side& side = priced.steps[kForward].side;
     const int nodes = side.rules.nodes();
-    std::vector<std::vector<Sweep::Batch>> batches(nodes);
+    Counted<Counted<Sweep::Batch>> batches(nodes);
     for (const Sweep::Batch& batch : sweeps[kForward].batches)
         batches[side.node(batch.place.event)].push_back(batch);
-    std::vector<char> is_useful(nodes * nodes);
+    Counted<char> is_useful(nodes * nodes);
     share_out(nodes, effort_.threads, [&](int tail, int) {
         std::int64_t work = 0;
         Draft draft;
         for (const Sweep::Batch& batch : batches[tail]) {
             if (stop_.is_due()) break;
-            for (const Link& link : (*priced.places)[kForward].links(batch.place, work)) {
+            for (const Link& link : priced.places[kForward].links(batch.place, work)) {
                 const int head = side.node(link.to.event);
                 work += 3;
                 if (char& is_used = is_useful[tail * nodes + head];

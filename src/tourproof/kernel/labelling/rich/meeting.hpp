@@ -13,15 +13,15 @@ class Meeting {
     };
 
     // All must outlive it.
-    Meeting(const Graph& graph, std::shared_ptr<std::array<Places, 2>> places, const Rows& rows,
-            const double* duals, const Effort& effort, const Stop& stop);
+    Meeting(const Graph& graph, PlaceCache& cache, const Rows& rows, const double* duals,
+            const Effort& effort, const Stop& stop);
     Meeting(const Meeting&) = delete;
 
     // The sweeps take ranges from the two ends until they meet (Tilk, Rothenbächer, Gschwind and Irnich
     // 2017). Like the next two, it is false if it had to give up.
     bool meet();
     // The best few routes from each event that cost less than the limit, which is not positive.
-    bool join(double limit, std::vector<Join>& joins);
+    bool join(double limit, Counted<Join>& joins);
     // Makes the rest of the labels that can be in a route with a reduced cost below `gap`.
     bool sweep_to_the_ends(double gap);
     // After that: whether such a route uses each arc.

@@ -4,6 +4,7 @@
 #include "annealing/rich/tour_openings.hpp"
 #include "labelling/rich/priced_graph.hpp"
 #include "labelling/selection.hpp"
+#include "threads.hpp"
 
 namespace tourproof::rich {
 namespace {

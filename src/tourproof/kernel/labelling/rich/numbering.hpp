@@ -1,7 +1,7 @@
 // A flat hash table from keys to the numbers of things that are kept elsewhere.
 #pragma once
 
-#include "basics.hpp"
+#include "memory.hpp"
 
 namespace tourproof::rich {
 
@@ -17,10 +17,11 @@ class Numbering {
     }
 
     void add(Word key, int number) {
-        if (2 * ++count_ > entries_.size())
-            for (const Entry& entry : std::exchange(entries_, std::vector<Entry>(4 * entries_.size())))
+        if (2 * (count_ + 1) > entries_.size())
+            for (const Entry& entry : std::exchange(entries_, Counted<Entry>(2 * entries_.size())))
                 if (entry.number >= 0) place(entry);
         place({key, number});
+        ++count_;
     }
 
   private:
@@ -35,7 +36,7 @@ class Numbering {
         entries_[at & (entries_.size() - 1)] = entry;
     }
 
-    std::vector<Entry> entries_ = std::vector<Entry>(64);
+    Counted<Entry> entries_ = Counted<Entry>(64);
     std::size_t count_ = 0;
 };
 

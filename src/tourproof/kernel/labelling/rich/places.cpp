@@ -15,6 +15,7 @@ Word hash_of(const Pairs& pairs) {
 }  // namespace
 
 Place Places::origin(int taken) {
+    const Charging charging(cache_);
     const int event = side_.rules.origin(side_.direction);
     return place_of(number_of(side_.empty_cargo()), event, taken, side_.extent(event).opens);
 }
@@ -22,6 +23,7 @@ Place Places::origin(int taken) {
 std::span<const Link> Places::links(Place place, std::int64_t& work) {
     Details& details = details_[place.number];
     if (details.has_links) return details.links;
+    const Charging charging(cache_);
     const Rules& rules = side_.rules;
     const int origin = rules.origin(side_.direction), terminal = rules.origin(opposite(side_.direction));
     const Cargo& aboard = cargoes_[place.cargo];
@@ -51,9 +53,10 @@ std::span<const Link> Places::links(Place place, std::int64_t& work) {
         }
     }
     work += 5 * rules.events.size();
-    link_count += found_.size();
+    details.links = found_;
     details.has_links = true;
-    return details.links = found_;
+    link_count += found_.size();
+    return details.links;
 }
 
 template <typename Pairs>
@@ -72,16 +75,17 @@ int Places::cargo_opposite_to(const Cargo& theirs) const {
 int Places::number_of(const Cargo& cargo) {
     if (const int known = find_cargo(cargo.pairs); known >= 0) return known;
     const int number = static_cast<int>(cargoes_.size());
-    cargo_numbers_.add(hash_of(cargo.pairs), number);
     cargoes_.push_back(cargo);
+    cargo_numbers_.add(hash_of(cargo.pairs), number);
     return number;
 }
 
 Place Places::place_of(int cargo, int event, int taken, double earliest) {
     int number = find(cargo, event, taken);
     if (number < 0) {
-        place_numbers_.add(key(cargo, event, taken), number = size());
+        number = size();
         details_.push_back({earliest, false, {}});
+        place_numbers_.add(key(cargo, event, taken), number);
     }
     return {number, cargo, static_cast<std::uint16_t>(event), static_cast<std::uint16_t>(taken)};
 }

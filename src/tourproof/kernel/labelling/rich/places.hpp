@@ -2,8 +2,6 @@
 // compete only within one. There are far too many to list, so they are found as labels come near.
 #pragma once
 
-#include <deque>
-
 #include "labelling/rich/numbering.hpp"
 #include "labelling/rich/side.hpp"
 
@@ -21,9 +19,10 @@ struct Link {
     int window;
 };
 
+// If the memory runs out, it lacks what it was finding, and stays right in all else.
 class Places {
   public:
-    explicit Places(const Side& side) : side_(side) {}
+    Places(const Side& side, Cache& cache) : side_(side), cache_(cache) {}
 
     int size() const { return static_cast<int>(details_.size()); }
     const Cargo& cargo(int number) const { return cargoes_[number]; }
@@ -45,7 +44,7 @@ class Places {
     struct Details {
         double earliest;
         bool has_links = false;
-        std::vector<Link> links;
+        Counted<Link> links;
     };
 
     static Word key(int cargo, int event, int taken) { return Word(cargo) << 32 | Word(event) << 16 | taken; }
@@ -56,11 +55,19 @@ class Places {
     Place place_of(int cargo, int event, int taken, double earliest);
 
     const Side& side_;
-    std::deque<Cargo> cargoes_;
-    std::deque<Details> details_;
+    Cache& cache_;
+    Chunked<Cargo> cargoes_;
+    Chunked<Details> details_;
     Numbering cargo_numbers_, place_numbers_;
-    std::vector<Link> found_;
+    Counted<Link> found_;
     Cargo handled_;
+};
+
+// The places found so far, in each direction.
+struct PlaceCache : Cache {
+    explicit PlaceCache(const Side* sides) : places{{sides[kForward], *this}, {sides[kBackward], *this}} {}
+
+    Places places[2];
 };
 
 }  // namespace tourproof::rich

@@ -41,12 +41,12 @@ Table reduced_prices(const Graph& graph, const Rows& rows, const double* duals) 
     return prices;
 }
 
-PricedGraph::PricedGraph(const Graph& graph, std::shared_ptr<std::array<Places, 2>> places, const Rows& rows,
-                         const double* duals, const Effort& effort)
+PricedGraph::PricedGraph(const Graph& graph, PlaceCache& cache, const Rows& rows, const double* duals,
+                         const Effort& effort)
     : graph(graph),
       cuts(graph.rules().items(), arcs_between_items(graph, rows), rows, duals),
       steps{{graph, kForward, cuts.words()}, {graph, kBackward, cuts.words()}},
-      places(std::move(places)),
+      places(cache.places),
       prices_(reduced_prices(graph, rows, duals)),
       watched_(graph.leading),
       scan_(choose_scan(effort.vectorised)),
@@ -120,8 +120,8 @@ Passage PricedGraph::passage(Direction direction, Place from, const Link& link) 
     const Event &before = rules.events[from.event], &after = rules.events[to.event];
     Passage passage{};
     passage.to = to;
-    passage.before = &(*places)[direction].cargo(from.cargo);
-    passage.after = &(*places)[direction].cargo(to.cargo);
+    passage.before = &places[direction].cargo(from.cargo);
+    passage.after = &places[direction].cargo(to.cargo);
     passage.tail = before.node;
     passage.head = after.node;
     passage.move = by.move(from.event, to.event, from.taken, to.taken, link.window);
@@ -226,7 +226,7 @@ PricedGraph::Shadow PricedGraph::shadow_on(Direction direction, const Label& lab
 
 const Shelf* PricedGraph::opposite_shelf(Direction direction, const Passage& passage,
                                          const Shelves& shelves) const {
-    const Places& theirs = (*places)[opposite(direction)];
+    const Places& theirs = places[opposite(direction)];
     const int cargo = theirs.cargo_opposite_to(*passage.before);
     if (cargo < 0) return nullptr;
     return shelves.find(
@@ -242,9 +242,10 @@ const Label* PricedGraph::completion(const Steps& by, const Label& label, const 
     std::int32_t slots[Outline::kMostSlots];
     Sieve sieve{};
     if (shelf.has_lanes()) {
-        thread_local std::vector<double> room;
-        room.resize(label.slot_count);
-        steps[direction].room(label, room.data());
+        double few[64];
+        std::vector<double> many(label.slot_count > std::size(few) ? label.slot_count : 0);
+        double* room = many.empty() ? few : many.data();
+        steps[direction].room(label, room);
         slots[0] = ordinal(limit - rest + kRounding);
         for (int k = 1; k < sieved_slots_[theirs]; ++k)
             slots[k] = ordinal(room[steps[theirs].slots_in_use[k - 1]] + kRounding);

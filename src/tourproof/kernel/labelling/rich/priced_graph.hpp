@@ -44,8 +44,8 @@ class PricedGraph {
         Shadow shadow = {};
     };
 
-    PricedGraph(const Graph& graph, std::shared_ptr<std::array<Places, 2>> places, const Rows& rows,
-                const double* duals, const Effort& effort);
+    PricedGraph(const Graph& graph, PlaceCache& cache, const Rows& rows, const double* duals,
+                const Effort& effort);
 
     Entry entry_of(const Label& label) const {
         return {label.least, label.base,  label.time, watched_ < 0 ? 0 : label.slots()[watched_],
@@ -119,7 +119,7 @@ class PricedGraph {
     const Graph& graph;
     const CutStates cuts;
     const Steps steps[2];
-    const std::shared_ptr<std::array<Places, 2>> places;
+    Places* const places;        // By direction.
     std::vector<double> prizes;  // By pair: the dual that it collects at its pickup.
     int ranges;
 

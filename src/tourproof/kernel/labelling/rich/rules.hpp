@@ -12,7 +12,7 @@ namespace tourproof::rich {
 // A number for each ordered pair of nodes.
 struct Table {
     int width = 0;
-    std::vector<double> cells;
+    Counted<double> cells;
 
     double operator()(int tail, int head) const { return cells[tail * width + head]; }
     explicit operator bool() const { return width > 0; }
@@ -114,6 +114,14 @@ struct Rules {
     std::vector<Hold> holds;
     Marks marks;
     Unloading unloading;
+
+    Bytes bytes() const {
+        Bytes sum = bytes_of_all(item_of, events, costs.cells, clock.gap.cells, clock.delay.cells,
+                                 clock.shortest.cells, clock.windows, clock.softs);
+        for (const Tally& tally : tallies) sum += bytes_of_all(tally.by_event, tally.by_arc.cells);
+        for (const Hold& hold : holds) sum += 3 * bytes_of(hold.carried) + bytes_of(hold.rates.cells);
+        return sum;
+    }
 
     int nodes() const { return costs.width; }
     int items() const { return item_of.back(); }

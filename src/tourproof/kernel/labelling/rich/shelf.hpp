@@ -2,8 +2,6 @@
 // for the sieve.
 #pragma once
 
-#include <deque>
-
 #include "labelling/rich/label.hpp"
 #include "labelling/scan.hpp"
 
@@ -95,10 +93,10 @@ class Shelf {
         costs_.back() = {std::min(costs_.back().least, cost), std::min(costs_.back().least_so_far, cost)};
     }
 
-    std::vector<const Label*> labels_;
-    std::vector<Prefix> prefixes_;
-    std::vector<Lane> lanes_;
-    std::vector<BlockCosts> costs_;
+    Counted<const Label*> labels_;
+    Counted<Prefix> prefixes_;
+    Counted<Lane> lanes_;
+    Counted<BlockCosts> costs_;
     int in_lanes_ = 0;
 };
 
@@ -120,8 +118,8 @@ class Shelves {
     }
 
   private:
-    std::vector<int> numbers_;
-    std::deque<Shelf> shelves_;
+    Counted<int> numbers_;
+    Chunked<Shelf> shelves_;
 };
 
 }  // namespace tourproof::rich

@@ -44,7 +44,7 @@ bool Side::handle(int event, Cargo& cargo) const {
     if (own.partner < 0) return true;
     const char16_t pair = static_cast<char16_t>(pair_of(event));
     const bool is_timed = own.ride_limit < kInfinity, is_loaded = opens_pair(event);
-    std::u16string& pairs = cargo.pairs;
+    Cargo::Pairs& pairs = cargo.pairs;
     if (is_loaded) {
         for (int other : pairs)
             if (rules.events[other].item == own.item) return false;

@@ -11,9 +11,11 @@ namespace tourproof::rich {
 
 // The pairs that are aboard. A pair goes by the event of its pickup.
 struct Cargo {
-    std::u16string pairs;         // In the order of loading if that matters, and else sorted.
-    std::u16string timed;         // Those with a ride limit, sorted.
-    std::vector<double> carried;  // In each hold, and then what their other halves will add to each tally.
+    using Pairs = std::basic_string<char16_t, std::char_traits<char16_t>, Counting<char16_t>>;
+
+    Pairs pairs;              // In the order of loading if that matters, and else sorted.
+    Pairs timed;              // Those with a ride limit, sorted.
+    Counted<double> carried;  // In each hold, and then what their other halves will add to each tally.
     Word set_marks = 0, cleared_marks = 0;
 };
 
@@ -68,9 +70,7 @@ class Side {
         return move;
     }
 
-    Cargo empty_cargo() const {
-        return {{}, {}, std::vector<double>(rules.holds.size() + rules.tallies.size())};
-    }
+    Cargo empty_cargo() const { return {{}, {}, Counted<double>(rules.holds.size() + rules.tallies.size())}; }
     double pending(const Cargo& cargo, int tally) const { return cargo.carried[rules.holds.size() + tally]; }
     // Loads or unloads the event's pair. False if that is not allowed.
     bool handle(int event, Cargo& cargo) const;

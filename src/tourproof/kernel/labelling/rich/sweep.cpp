@@ -16,7 +16,7 @@ Sweep::Sweep(const PricedGraph& priced, Direction direction, const Effort& effor
       direction_(direction),
       effort_(effort),
       stop_(stop),
-      places_((*priced.places)[direction]),
+      places_(priced.places[direction]),
       tickets_(priced.ranges + 1) {
     for (const Label* label : priced.steps[direction].origins(arena_)) {
         const Place place = places_.origin(label->taken);
@@ -43,12 +43,13 @@ std::int64_t Sweep::next_size() const {
 bool Sweep::advance() {
     const int events = static_cast<int>(priced_.graph.rules().events.size());
     kept_at_.assign(events, 0);
-    std::vector<Ticket> due;
-    std::vector<int> starts;
-    std::vector<Word> order;
+    Chunked<Ticket> due;
+    Counted<int> starts;
+    Counted<Word> order;
     // A short step ends in the range in which it begins, and takes another pass.
     while (!tickets_[range_].empty() && !gave_up_) {
-        due = std::exchange(tickets_[range_], {});
+        due.clear();
+        due.swap(tickets_[range_]);
         waiting_ -= due.size();
         starts.assign(events + 1, 0);
         for (const Ticket& ticket : due) ++starts[ticket.link.to.event + 1];

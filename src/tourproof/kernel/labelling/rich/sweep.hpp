@@ -36,12 +36,12 @@ class Sweep {
     // Those of the later ranges, and those to the far depot, which paths reach only by a join.
     template <typename Visit>
     void for_each_unused_ticket(Visit&& visit) const {
-        for (const std::vector<Ticket>& own : tickets_) std::ranges::for_each(own, visit);
+        for (const Chunked<Ticket>& own : tickets_) std::ranges::for_each(own, visit);
     }
 
     Shelves shelves;
-    std::vector<Entry> ordered;  // Batch after batch, each by the leading resource.
-    std::vector<Batch> batches;
+    Counted<Entry> ordered;  // Batch after batch, each by the leading resource.
+    Chunked<Batch> batches;
     std::int64_t work = 0;
 
   private:
@@ -63,13 +63,13 @@ class Sweep {
     Places& places_;
     Arena arena_;
     Draft draft_;
-    int range_ = 0;                             // The next to be finished.
-    std::vector<std::vector<Ticket>> tickets_;  // By range, and last those to the far depot.
-    std::vector<Passage> passages_;             // Into the place or the event under way.
-    std::vector<const Shelf*> completions_;     // Of each of them.
-    std::vector<Candidate> candidates_;
-    std::vector<std::pair<Place, Entry>> fresh_;
-    std::vector<int> kept_at_;  // By event, in this range.
+    int range_ = 0;                      // The next to be finished.
+    Counted<Chunked<Ticket>> tickets_;   // By range, and last those to the far depot.
+    Counted<Passage> passages_;          // Into the place or the event under way.
+    Counted<const Shelf*> completions_;  // Of each of them.
+    Counted<Candidate> candidates_;
+    Counted<std::pair<Place, Entry>> fresh_;
+    Counted<int> kept_at_;  // By event, in this range.
     const Shelves* opposite_ = nullptr;
     double limit_ = kInfinity;
     std::int64_t next_look_ = 0, waiting_ = 0;

@@ -1,36 +1,34 @@
-#include "labelling/plain/pricing.hpp"
+#include "labelling/plain/labelling.hpp"
 
 #include "labelling/selection.hpp"
+#include "threads.hpp"
 
 namespace tourproof {
 
-Pricing::Pricing(const Graph& graph, const Rows& rows, const double* duals, const Effort& effort,
-                 const Stop& stop)
+Labelling::Labelling(const Graph& graph, const Rows& rows, const double* duals, const Effort& effort,
+                     const Stop& stop)
     : effort_(effort),
       stop_(stop),
       priced_(graph, rows, duals, effort),
       sweeps_{{priced_, kForward, effort_, stop}, {priced_, kBackward, effort_, stop}},
-      work_(60 * graph.arcs.size()) {
-    std::vector<Join> joins;
-    finished = meet() && join(joins);
-    choose_routes(joins);
-    if (finished && !effort.arcs_per_node && !effort.labels_per_bucket) {
-        // The best route may have lost a tie at each of its nodes.
-        bound = (joins.empty() ? 0.0 : joins.front().cost) - kTie * graph.nodes();
-    }
+      work_(60 * graph.arcs.size()) {}
+
+std::optional<double> Labelling::run(const Rows&, const double*) {
+    if (!meet() || !join()) return std::nullopt;
+    // The best route may have lost a tie at each of its nodes.
+    return (joins_.empty() ? 0.0 : joins_.front().cost) - kTie * priced_.graph.nodes();
 }
 
 // The sweeps take ranges from the two ends until they meet, so neither needs to guess the middle
 // (Tilk, Rothenbächer, Gschwind and Irnich 2017).
-bool Pricing::meet() {
+bool Labelling::meet() {
     std::atomic<int> ranges = priced_.buckets;
     std::atomic<bool> is_whole = true;
-    const bool in_parallel = effort_.bidirectional && effort_.threads > 1;
-    on_threads(in_parallel ? 2 : 1, [&](int thread) {
+    on_threads(effort_.bidirectional ? std::min(2, effort_.threads) : 1, [&](int thread, bool is_alone) {
         while (is_whole && ranges-- > 0) {
             const bool goes_back =
-                in_parallel ? thread == 1
-                            : effort_.bidirectional && sweeps_[kForward].work > sweeps_[kBackward].work;
+                is_alone ? effort_.bidirectional && sweeps_[kForward].work > sweeps_[kBackward].work
+                         : thread == 1;
             if (!sweeps_[goes_back ? kBackward : kForward].advance()) is_whole = false;
         }
     });
@@ -38,14 +36,14 @@ bool Pricing::meet() {
 }
 
 // Every route has one arc on which it leaves the forward ranges. This finds each arc's best few.
-bool Pricing::join(std::vector<Join>& joins) {
+bool Labelling::join() {
     const Graph& graph = priced_.graph;
     const Sweep& forward = sweeps_[kForward];
-    std::vector<std::vector<Join>> found(graph.nodes());
+    Counted<Counted<Join>> found(graph.nodes());
     std::atomic<bool> is_whole = true;
     share_out(graph.nodes(), labels() > 5000 ? effort_.threads : 1, [&](int node, int) {
         const Store& store = sweeps_[kBackward].stores[node];
-        const std::vector<Link>& links = priced_.links_into[kForward][node];
+        const Counted<Link>& links = priced_.links_into[kForward][node];
         std::int64_t work = 0, next_look = 0;
         Probe probe;
         for (int k = 0; k < links.size() && store.size() && is_whole; ++k) {
@@ -81,17 +79,20 @@ bool Pricing::join(std::vector<Join>& joins) {
         }
         work_ += work;
     });
-    for (const std::vector<Join>& own : found) joins.insert(joins.end(), own.begin(), own.end());
+    Counted<Join> joins;
+    for (const Counted<Join>& own : found) joins.insert(joins.end(), own.begin(), own.end());
+    std::ranges::sort(joins, {}, &Join::cost);
+    joins_.assign(joins.begin(),
+                  joins.begin() + std::min<std::size_t>(joins.size(), std::max(1, 20 * effort_.routes)));
     return is_whole;
 }
 
-void Pricing::choose_routes(std::vector<Join>& joins) {
+std::pair<Routes, std::vector<double>> Labelling::best_routes() const {
     const Graph& graph = priced_.graph;
-    std::ranges::sort(joins, {}, &Join::cost);
-    joins.resize(std::min<std::size_t>(joins.size(), 20 * effort_.routes));
-    Routes all;
+    Routes all, routes;
+    std::vector<double> reduced_costs;
     std::vector<Node> path;
-    for (const Join& join : joins) {
+    for (const Join& join : joins_) {
         path.clear();
         sweeps_[kForward].trace(join.link->from, join.forward, path);
         std::ranges::reverse(path);
@@ -102,6 +103,7 @@ void Pricing::choose_routes(std::vector<Join>& joins) {
         routes.add(graph.fleet, all.path(route), graph.cost_of(all.path(route)));
         reduced_costs.push_back(all.costs[route]);
     }
+    return {std::move(routes), std::move(reduced_costs)};
 }
 
 }  // namespace tourproof

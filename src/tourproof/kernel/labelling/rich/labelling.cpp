@@ -1,4 +1,4 @@
-#include "labelling/rich/pricing.hpp"
+#include "labelling/rich/labelling.hpp"
 
 #include <stdexcept>
 
@@ -7,18 +7,8 @@
 namespace tourproof::rich {
 namespace {
 
-// Beyond this, the places found so far are forgotten. Most belong to arcs that have gone since.
-constexpr int kMostPlacesKept = 5'000'000;
 // Of the time in which visits are open: a start with less play than this leaves labels few as they are.
 constexpr double kFreeStart = 0.25;
-
-std::shared_ptr<std::array<Places, 2>> places_of(const Fleet& fleet) {
-    if (!fleet.places ||
-        (*fleet.places)[kForward].size() + (*fleet.places)[kBackward].size() > kMostPlacesKept)
-        fleet.places = std::make_shared<std::array<Places, 2>>(
-            std::array{Places(fleet.sides[kForward]), Places(fleet.sides[kBackward])});
-    return fleet.places;
-}
 
 std::optional<Graph> coarse_version(const Graph& graph, const Effort& effort) {
     const Side& side = graph.fleet->sides[kForward];
@@ -36,27 +26,30 @@ std::optional<Graph> coarse_version(const Graph& graph, const Effort& effort) {
 
 }  // namespace
 
-Pricing::Pricing(const Graph& graph, const Rows& rows, const double* duals, const Effort& effort,
-                 const Stop& stop)
+Labelling::Labelling(const Graph& graph, PlaceCache& cache, const Rows& rows, const double* duals,
+                     const Effort& effort, const Stop& stop)
     : graph_(graph),
+      cache_(cache),
       effort_(effort),
       stop_(stop),
       coarse_(coarse_version(graph, effort)),
-      first_(coarse_ ? *coarse_ : graph, places_of(*graph.fleet), rows, duals, effort_, stop) {
-    const bool is_exact = !effort.arcs_per_node && !effort.labels_per_bucket;
-    std::vector<Meeting::Join> joins;
-    finished = first_.meet() && first_.join(0, joins);
+      first_(coarse_ ? *coarse_ : graph, cache, rows, duals, effort_, stop) {}
+
+std::optional<double> Labelling::run(const Rows& rows, const double* duals) {
+    Counted<Meeting::Join> joins;
+    const bool is_whole = first_.meet() && first_.join(0, joins);
     note(first_, joins);
+    if (!is_whole) return std::nullopt;
     double least = joins.empty() ? 0.0 : joins.front().cost;
-    if (finished && is_exact && coarse_ && least < 0) finished = refine(rows, duals, least);
-    choose_routes();
-    if (finished && is_exact && coarse_)
-        exact_.emplace(graph_, first_.priced.places, rows, duals, effort_, stop_);
+    if (coarse_ && effort_.is_exact()) {
+        if (least < 0 && !refine(rows, duals, least)) return std::nullopt;
+        exact_.emplace(graph_, cache_, rows, duals, effort_, stop_);
+    }
     // The best route may have lost a tie at each of its nodes, in each pass.
-    if (finished && is_exact) bound = least - 2 * kTie * graph.rules().nodes();
+    return least - 2 * kTie * graph_.rules().nodes();
 }
 
-void Pricing::note(const Meeting& meeting, const std::vector<Meeting::Join>& joins) {
+void Labelling::note(const Meeting& meeting, const Counted<Meeting::Join>& joins) {
     const Graph& theirs = meeting.priced.graph;
     Scheduler as_priced(theirs), truly(graph_);
     for (const Meeting::Join& join :
@@ -72,12 +65,12 @@ void Pricing::note(const Meeting& meeting, const std::vector<Meeting::Join>& joi
 }
 
 // From the least reduced cost of the first pass to the true one.
-bool Pricing::refine(const Rows& rows, const double* duals, double& least) {
+bool Labelling::refine(const Rows& rows, const double* duals, double& least) {
     // A little above the best that is known, so that the master gets some more routes.
     const double known = found_.size() ? std::ranges::min(found_.costs) : 0.0, limit = 0.8 * known;
     Sweep backward = first_.sweeps[kBackward];
-    Meeting second(graph_, first_.priced.places, rows, duals, effort_, stop_);
-    std::vector<Meeting::Join> joins;
+    Meeting second(graph_, cache_, rows, duals, effort_, stop_);
+    Counted<Meeting::Join> joins;
     const bool is_whole = backward.finish(&first_.sweeps[kForward].shelves, limit) &&
                           second.sweeps[kForward].finish(&backward.shelves, limit) &&
                           second.join(limit, joins);
@@ -87,8 +80,10 @@ bool Pricing::refine(const Rows& rows, const double* duals, double& least) {
     return is_whole;
 }
 
-void Pricing::choose_routes() {
-    const Routes all = by_cost(found_);
+std::pair<Routes, std::vector<double>> Labelling::best_routes() {
+    const Routes all = by_cost(std::exchange(found_, {}));
+    Routes routes;
+    std::vector<double> reduced_costs;
     Scheduler scheduler(graph_);
     for (int route : varied(all, graph_.rules().item_of, effort_.routes)) {
         const double cost = scheduler.cost(all.path(route));
@@ -97,19 +92,15 @@ void Pricing::choose_routes() {
         reduced_costs.push_back(all.costs[route]);
         work_ += 150 * all.path(route).size();
     }
-    found_ = {};
+    return {std::move(routes), std::move(reduced_costs)};
 }
 
-bool Pricing::sweep_to_the_ends(double gap) {
-    if (bound == -kInfinity) throw std::logic_error("Only finished exact pricing can rule routes out.");
-    if (swept_gap_ > -kInfinity) return gap <= swept_gap_;
-    const bool is_whole = coarse_ ? sweep_exactly(gap) : first_.sweep_to_the_ends(gap);
-    swept_gap_ = is_whole ? gap : std::numeric_limits<double>::lowest();
-    return is_whole;
+bool Labelling::sweep_to_the_ends(double gap) {
+    return coarse_ ? sweep_exactly(gap) : first_.sweep_to_the_ends(gap);
 }
 
 // Each sweep is the completion bound of the next, and the last two are exact.
-bool Pricing::sweep_exactly(double gap) {
+bool Labelling::sweep_exactly(double gap) {
     if (!first_.sweeps[kBackward].finish(&first_.sweeps[kForward].shelves, gap)) return false;
     Sweep* sweeps = exact_->sweeps;
     if (sweeps[kForward].finish(&first_.sweeps[kBackward].shelves, gap) &&
@@ -120,11 +111,12 @@ bool Pricing::sweep_exactly(double gap) {
     return first_.sweeps[kForward].finish(&first_.sweeps[kBackward].shelves, gap);
 }
 
-std::optional<Graph> Pricing::eliminate(double gap) {
-    std::optional<std::vector<bool>> arcs;
-    if (!sweep_to_the_ends(gap) || !(arcs = swept().useful_arcs(gap))) return std::nullopt;
+std::optional<Graph> Labelling::eliminate(double gap) {
+    std::optional<std::vector<bool>> arcs = swept().useful_arcs(gap);
+    if (!arcs) return std::nullopt;
     Graph graph = graph_;
     graph.arcs = std::move(*arcs);
+    graph.new_bytes = 0;
     return graph;
 }
 
