@@ -12,6 +12,7 @@ from tourproof.formulations import registry
 from tourproof.model import Fault, InputError, Plan, Problem, Violation
 from tourproof.validate import check_plan
 from tourproof.validate.acceptance import is_rejection, rejections
+from tourproof.validate.netting import netting_notes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +65,7 @@ def check(
         return CheckResult(errors=tuple(rejections(problem)), warnings=plain)
     verdict = check_plan(problem, plan, rules)
     return CheckResult(
-        warnings=(*warnings, *verdict.warnings),
+        warnings=(*warnings, *verdict.warnings, *netting_notes(problem, verdict)),
         feasible=verdict.feasible,
         violations=verdict.violations,
         cost=verdict.cost,

@@ -20,6 +20,7 @@ from tourproof.validate import check_plan
 from tourproof.validate.certificate import verifier
 from tourproof.validate.certificate.document import Rejected
 from tourproof.validate.certificate.relaxed import relaxed
+from tourproof.validate.netting import netting_notes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +87,7 @@ def verify(
     bound, gap, is_optimal = float(proved.lower_bound), None, False
     if bound > proved.lower_bound:
         bound = math.nextafter(bound, 0.0)
+    notes += netting_notes(problem, verdict) if verdict else ()
     if verdict and verdict.feasible:
         if verdict.skipped_mandatory > proved.skips:
             notes.append(

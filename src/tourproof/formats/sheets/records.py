@@ -7,13 +7,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from tourproof.formats.sheets.columns import COLUMNS, LOAD_PREFIX, Column, column_for, key_of
-from tourproof.formats.sheets.sheet import Sheet, Uncomputed
+from tourproof.formats.sheets.sheet import Sheet, Uncomputed, split_number
 from tourproof.model import InputError
+from tourproof.model.errors import Hint
 
 _MOST_TITLE_ROWS = 30
+_MOST_DOUBTS = 3
 # Closer than this to a known name, a heading is a slip and not a column of the user's own.
 _LIKENESS = 0.8
-_TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sum|summe|gesamt)\W*$")
+TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sum|summe|gesamt)\W*$")
 
 Record = tuple[str, dict[Column, Any]]
 """What a message calls the row, and its cells that are not empty."""
@@ -43,7 +45,7 @@ def records_of(sheet: Sheet, part: str) -> Records:
         else:
             columns[position] = column
 
-    rows, warnings = [], []
+    rows, warnings = [], _shifted_rows(sheet, top, columns)
     unused: dict[int, str] = {}
     for where, cells in sheet.rows[top + 1 :]:
         if len(cells) > len(header):
@@ -54,7 +56,7 @@ def records_of(sheet: Sheet, part: str) -> Records:
         filled = {position: cell for position, cell in enumerate(cells) if cell is not None}
         unused |= {k: str(header[k] or f"column {k + 1}") for k in filled if k not in columns}
         row = {columns[k]: cell for k, cell in filled.items() if k in columns}
-        if _TOTAL.match(str(next(iter(filled.values())))) and all(each.kind != "place" for each in row):
+        if TOTAL.match(str(next(iter(filled.values())))) and all(each.kind != "place" for each in row):
             warnings.append(f"{sheet.name}, {where} is taken for a row of totals, and left out.")
         elif row:
             rows.append((where, row))
@@ -63,6 +65,25 @@ def records_of(sheet: Sheet, part: str) -> Records:
     if unused:
         warnings.append(f"These columns of {sheet.name} are not applied: {', '.join(unused.values())}.")
     return Records(rows, warnings)
+
+
+def _shifted_rows(sheet: Sheet, top: int, columns: dict[int, Column]) -> list[str]:
+    """A decimal comma moves the cells after it along. If the last was empty, only the row's length shows it.
+
+    Spare commas at the end are common, so it is an error only in a row that is full and longer than others.
+    """
+    (heading, header), *body = sheet.rows[top:]
+    numeric = [k for k, column in columns.items() if column.kind in ("number", "whole", "duration")]
+    full = [(where, cells) for where, cells in body if len(cells) > 1 and cells != header]
+    least = min((sheet.excess(where, heading) for where, _ in full), default=0)
+    doubts: list[str] = []
+    for where, cells in full:
+        if (excess := sheet.excess(where, heading)) > 0 and (remedy := split_number(cells, numeric)):
+            words = f"has more commas than the header. {remedy} If not, remove the commas at its end."
+            if excess > least and len(cells) == len(header):
+                raise sheet.error(where, words)
+            doubts.append(Hint.plain(f"{sheet.name}, {where} {words}"))
+    return doubts[:_MOST_DOUBTS]
 
 
 def _header_row(sheet: Sheet, part: str) -> int:

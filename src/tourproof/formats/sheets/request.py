@@ -69,9 +69,20 @@ def tables_to_request(sheets: Mapping[str, Sheet], timezone: str | None) -> Tabl
             "The tables' times have no zone, and are taken as UTC. `--timezone` names theirs."
         )
     if "durations" in sheets:
-        model |= matrix_fields(sheets["durations"], sheets.get("distances"))
+        fields, warnings = matrix_fields(sheets["durations"], sheets.get("distances"), _named_places(model))
+        model |= fields
+        request.warnings += warnings
         request.origins["model.duration_distance_matrices[0]"] = sheets["durations"].name
     return request
+
+
+def _named_places(model: Mapping[str, Any]) -> set[str]:
+    visits = [
+        x for each in model["shipments"] for side in ("pickups", "deliveries") for x in each.get(side, ())
+    ]
+    return {
+        tag for each in (*visits, *model["vehicles"]) for key in _TAGS.values() for tag in each.get(key, ())
+    }
 
 
 def _readers(

@@ -5,8 +5,8 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from tourproof.formats.sheets import DELIMITERS
@@ -29,6 +29,12 @@ class Sheet:
     """Without the empty ones."""
     delimiter: str = ""
     """A CSV file's."""
+    widths: Mapping[str, int] = field(default_factory=dict)
+    """Where commas part the cells, how many each row has, with the empty ones at its end."""
+
+    def excess(self, where: str, header: str) -> int:
+        """The cells that a row has beyond the header's. Each decimal comma without quotes adds one."""
+        return self.widths.get(where, 0) - self.widths.get(header, 0)
 
     def error(self, where: str, message: str) -> InputError:
         return InputError(Fault(message, f"{self.name}, {where}"))
@@ -47,7 +53,17 @@ def from_csv(text: str, name: str) -> Sheet:
         rows, last = [], []
     if last != [_END]:
         raise InputError(f"{name} has a quote that is never closed. Close it, or see whether it is cut off.")
-    return Sheet(name, _filled((f"row {k}", cells) for k, cells in enumerate(rows, start=1)), delimiter)
+    named = [(f"row {k}", cells) for k, cells in enumerate(rows, start=1)]
+    widths = {where: len(cells) for where, cells in named if delimiter == ","}
+    return Sheet(name, _filled(named), delimiter, widths)
+
+
+def split_number(cells: Sequence[Any], positions: Iterable[int]) -> str:
+    """Words on the first two cells, from one of these positions, that may be one number. Empty if none."""
+    for position in positions:
+        if re.fullmatch(r"-?\d+,\d+", text := ",".join(map(str, cells[position : position + 2]))):
+            return f"If {text} is one number, put it in quotes or write {text.replace(',', '.')}."
+    return ""
 
 
 def _most_words(text: str, delimiter: str) -> tuple[int, int]:
