@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from tourproof.bounds.capacity import vehicle_shares
-from tourproof.bounds.cuts import violated_cuts
 from tourproof.bounds.demand import Demand
 from tourproof.bounds.effort import Effort
 from tourproof.bounds.layer import Layer
 from tourproof.bounds.program import Program
+from tourproof.cuts.merging import merged_cuts
 from tourproof.formulations.network import Floats, Ints, Network
 from tourproof.lp.bound import ROUNDING
 
@@ -59,7 +59,7 @@ class ArcModel:
         binding = [
             cut for cut, row in zip(cuts, cut_rows, strict=True) if -program.duals[row] > _FAINT_CUT * scale
         ]
-        found = violated_cuts(self._shares, tails, heads, program.values[columns])
+        found = merged_cuts(self._shares, tails, heads, program.values[columns])
         effort.cuts = list(dict.fromkeys(binding + found))
         self.has_grown |= bool(found)
         return True

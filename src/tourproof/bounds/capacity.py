@@ -1,7 +1,5 @@
 """How many routes it takes to carry a set of visits' loads from the start, or to the end."""
 
-import math
-
 import numpy as np
 
 from tourproof.formulations.loads import depot_loads
@@ -17,8 +15,3 @@ def vehicle_shares(network: Network) -> Floats:
         if len(capacities) == len(limits) and max(capacities) > 0:
             shares += [np.minimum(use / max(capacities), 1.0) for use in depot_loads(network, kind)]
     return np.array(shares).T
-
-
-def routes_needed(totals: Floats) -> int:
-    """For some visits, given their shares added up by load."""
-    return max(1, math.ceil(totals.max() - 1e-9))

@@ -2,7 +2,7 @@
 
 import time
 
-from tourproof.bounds.cuts import Cut
+from tourproof.cuts.capacity import CapacityCut
 from tourproof.formulations.search import Search
 
 
@@ -11,7 +11,7 @@ class Effort:
         self.search = search
         self.fewest_routes: dict[int, int] = {}
         """By the number of skips up to which it holds."""
-        self.cuts: list[Cut] = []
+        self.cuts: list[CapacityCut] = []
         """Those that bind in the latest relaxation with arcs."""
         self.arc_value: float | None = None
         """The optimum of that relaxation."""

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from tourproof.bounds.capacity import routes_needed, vehicle_shares
+from tourproof.bounds.capacity import vehicle_shares
 from tourproof.bounds.effort import Effort
+from tourproof.cuts.capacity import routes_needed
 from tourproof.formulations.network import Network
 
 

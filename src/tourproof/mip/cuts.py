@@ -1,15 +1,15 @@
-"""Subtour and rounded capacity inequalities, found by growing a set from each visit.
+"""Subtour and rounded capacity inequalities in the MIP's variables, in a form that suits optional visits.
 
 For a set S of visits, the routes enter S at least visited[k] times for any k in S, and at least
 ceil(w(S) / Q) - sum(ceil(w[i] / Q) * (1 - visited[i])) times, the sum over the i in S with w[i] > 0.
 Here Q is the largest capacity, and w any amounts of which one stay in S can cover at most Q.
 """
 
-import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from tourproof.cuts.growing import grown_cuts
 from tourproof.formulations.loads import depot_loads
 from tourproof.formulations.network import Floats, Ints
 from tourproof.mip.program import Columns, Cut
@@ -37,23 +37,32 @@ class Separator:
         size = len(self._nodes)
         flow = np.zeros((size + 1, size + 1))
         flow[self._tails, self._heads] = x[self._arcs]
-        between, visited = (flow + flow.T)[:size, :size], x[self._visited]
-        found: dict[tuple[int, ...], tuple[float, int]] = {}
-        for seed in np.flatnonzero(visited > _LEAST_VIOLATION):
-            checkpoint()
-            order, inside = _grow(between, visited, int(seed))
-            entries = np.cumsum(visited[order]) - inside
-            needs = [np.maximum.accumulate(visited[order])]
+        flow, visited = flow[:size, :size], x[self._visited]
+        found = []
+        for nodes in self._candidates(flow, visited, checkpoint):
+            members = np.array(nodes)
+            needs = [visited[members].max()]
             for amounts, capacity in self._loads:
-                absent = _trips(np.maximum(0, amounts[order]), capacity) * (1 - visited[order])
-                needs.append(_trips(np.cumsum(amounts[order]), capacity) - np.cumsum(absent))
-            for rule, violations in enumerate(need - entries for need in needs):
-                last = int(violations.round(6).argmax())
-                members = tuple(sorted(order[: last + 1].tolist()))
-                if violations[last] > found.get(members, (_LEAST_VIOLATION,))[0]:
-                    found[members] = (float(violations[last]), rule)
-        worst = sorted(found, key=lambda members: (-round(found[members][0], 3), len(members), members))
-        return [self._cut(np.array(each), found[each][1], visited) for each in worst[:_MOST_CUTS_A_ROUND]]
+                absent = _trips(np.maximum(0, amounts[members]), capacity) @ (1 - visited[members])
+                needs.append(_trips(amounts[members].sum(), capacity) - absent)
+            entries = visited[members].sum() - flow[np.ix_(members, members)].sum()
+            if (violation := max(needs) - entries) > _LEAST_VIOLATION:
+                found.append((-round(violation, 3), len(nodes), nodes, int(np.argmax(needs))))
+        worst = sorted(found)[:_MOST_CUTS_A_ROUND]
+        return [self._cut(np.array(nodes), rule, visited) for *_, nodes, rule in worst]
+
+    def _candidates(
+        self, flow: Floats, visited: Floats, checkpoint: Callable[[], None]
+    ) -> set[tuple[int, ...]]:
+        shares = np.reshape([each / most for each, most in self._loads], (len(self._loads), len(flow))).T
+        sets = {cut.nodes for cut in grown_cuts(shares.clip(-1, 1), flow, _MOST_CUTS_A_ROUND)}
+        # That search takes every visit to be made, and misses the subtours among those made in part.
+        if visited.min(initial=1) < 1 - _LEAST_VIOLATION:
+            between = flow + flow.T
+            for seed in np.flatnonzero(visited > _LEAST_VIOLATION).tolist():
+                checkpoint()
+                sets.add(_subtour(between, visited, seed))
+        return sets
 
     def _cut(self, members: Ints, rule: int, visited: Floats) -> Cut:
         """entries + sum(factors * visited) >= least. Rule 0 is the subtour's, and the others the loads'."""
@@ -76,17 +85,18 @@ class Separator:
         )
 
 
-def _grow(between: Floats, visited: Floats, seed: int) -> tuple[Ints, Floats]:
-    """Add the neighbour that leaves the fewest entries. Returns the order, and the flow in each prefix."""
-    order, inside, ties = [seed], [0.0], between[seed].copy()
-    ties[seed] = -math.inf
+def _subtour(between: Floats, visited: Floats, seed: int) -> tuple[int, ...]:
+    """Add the neighbour that leaves the fewest entries, again and again, and take the most violated set."""
+    order, entries, ties = [seed], [visited[seed]], between[seed].copy()
+    ties[seed] = -np.inf
     while (ties > 1e-6).any():
-        node = int(np.where(ties > 1e-6, ties - visited, -math.inf).argmax())
+        node = int(np.where(ties > 1e-6, ties - visited, -np.inf).argmax())
         order.append(node)
-        inside.append(inside[-1] + ties[node])
+        entries.append(entries[-1] + visited[node] - ties[node])
         ties += between[node]
-        ties[node] = -math.inf
-    return np.array(order), np.array(inside)
+        ties[node] = -np.inf
+    violations = np.maximum.accumulate(visited[order]) - entries
+    return tuple(sorted(order[: violations.round(6).argmax() + 1]))
 
 
 def _trips(amounts: Ints, capacity: int) -> Ints:

@@ -1,24 +1,20 @@
-"""Sets of visits that a relaxation links more tightly than any routes can."""
+"""Finds violated sets by merging along the heaviest flows. It finds fewer, but in nearly linear time."""
 
 import heapq
-from typing import NamedTuple
 
-from tourproof.bounds.capacity import routes_needed
-from tourproof.formulations.network import Floats, Ints
+import numpy as np
+from numpy.typing import NDArray
+
+from tourproof.cuts.capacity import CapacityCut, Floats, routes_needed
+
+Ints = NDArray[np.int64]
 
 _FAINT, _LEAST_EXCESS = 1e-3, 0.05
 _LARGEST = 60
 """The row of a larger set is too dense to pay."""
 
 
-class Cut(NamedTuple):
-    """A plan has at most `most` arcs within these nodes: their number, less the routes that they fill."""
-
-    nodes: tuple[int, ...]
-    most: int
-
-
-def violated_cuts(shares: Floats, tails: Ints, heads: Ints, flows: Floats) -> list[Cut]:
+def merged_cuts(shares: Floats, tails: Ints, heads: Ints, flows: Floats) -> list[CapacityCut]:
     """Join the two sets with the most flow between them, again and again, and try each set that results."""
     size = len(shares)
     links: dict[int, dict[int, float]] = {node: {} for node in range(size)}
@@ -48,5 +44,5 @@ def violated_cuts(shares: Floats, tails: Ints, heads: Ints, flows: Floats) -> li
             heapq.heappush(queue, (-between, other, joined))
         most = len(members[joined]) - routes_needed(loads[joined])
         if within[joined] > most + _LEAST_EXCESS:
-            cuts.append(Cut(tuple(sorted(members[joined])), most))
+            cuts.append(CapacityCut(tuple(sorted(members[joined])), most))
     return cuts

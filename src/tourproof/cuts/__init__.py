@@ -1,0 +1,1 @@
+"""Separates rounded capacity inequalities, for any relaxation that has flows between visits."""
