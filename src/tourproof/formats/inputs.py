@@ -7,19 +7,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from tourproof.formats import sheets
+from tourproof.formats import sheets, vroom
 from tourproof.formats.benchmarks import benchmark_parser
 from tourproof.formats.benchmarks.rounding import rounding_named
 from tourproof.formats.documents import Source, is_document, load_document, parse_document
 from tourproof.formats.options import Reading
 from tourproof.formats.text import decode, name_of, read_bytes
+from tourproof.formats.translation import Translation
 from tourproof.model import InputError, Problem
 from tourproof.model.errors import Hint
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-    from tourproof.formats.sheets.request import TableRequest
 
 Input: TypeAlias = "Source | DataFrame"
 
@@ -38,25 +37,30 @@ class Opened:
     """A request's document, whatever it was made from."""
 
     document: Any
-    tables: "TableRequest | None" = None
+    translation: Translation | None = None
+    is_table: bool = False
 
     @property
     def warnings(self) -> Sequence[str]:
-        return self.tables.warnings if self.tables else ()
+        return self.translation.warnings if self.translation else ()
 
     def located(self, warning: str) -> str:
-        """A hint about the request is shown at the row of the table that it comes from."""
-        return self.tables.located_hint(warning) if self.tables and isinstance(warning, Hint) else warning
+        """A hint about the request is shown at the part of the input that it comes from."""
+        return (
+            self.translation.located_hint(warning)
+            if self.translation and isinstance(warning, Hint)
+            else warning
+        )
 
     @contextmanager
     def locating_faults(self) -> Iterator[None]:
-        """A fault in the request is shown at the row of the table that it comes from."""
+        """A fault in the request is shown at the part of the input that it comes from."""
         try:
             yield
         except InputError as error:
-            if self.tables is None:
+            if self.translation is None:
                 raise
-            raise self.tables.located(error) from None
+            raise self.translation.located(error) from None
 
 
 def open_input(source: Input, reading: Reading) -> Opened | Problem:
@@ -91,7 +95,7 @@ def _open_file(path: str | os.PathLike[str], reading: Reading) -> Opened | Probl
     opening = text.lstrip()[:40].partition("\n")[0]
     raise InputError(
         f"{name} is in no known format: it starts with {opening!r}. Give a request in JSON or protobuf text "
-        "format, a table of shipments, or a benchmark file such as VRPLIB's, TSPLIB's or Solomon's."
+        "format, a table of shipments, VROOM's JSON, or a benchmark file such as VRPLIB's or Solomon's."
     )
 
 
@@ -100,6 +104,11 @@ def _open_request(document: Any, reading: Reading) -> Opened:
     if isinstance(document, Mapping) and "model" not in document:
         if "request" in document:  # A test case, which keeps its optimum beside the request.
             return Opened(document["request"])
+        if vroom.is_input(document):
+            from tourproof.formats.vroom.request import vroom_to_request
+
+            translation = vroom_to_request(document)
+            return Opened(translation.document, translation)
         if "shipments" in document or "vehicles" in document:
             return Opened({"model": document})
     return Opened(document)
@@ -111,7 +120,7 @@ def _open_tables(source: Any, data: bytes | None, reading: Reading) -> Opened:
 
     _refuse_options(reading, but=("vehicles", "durations", "distances", "timezone"))
     tables = tables_to_request(gather(source, data, reading), reading.get("timezone"))
-    return Opened(tables.document, tables)
+    return Opened(tables.document, tables, is_table=True)
 
 
 def _refuse_options(reading: Mapping[str, object], but: Sequence[str]) -> None:

@@ -37,7 +37,7 @@ def problem_in(content: Opened | Problem, reading: Reading) -> Problem:
     with content.locating_faults():
         problem = parse_request(content.document, speed=reading.get("speed", 10.0), osrm=reading.get("osrm"))
     problem = replace(problem, warnings=(*content.warnings, *map(content.located, problem.warnings)))
-    return _at_now(problem, reading, is_table=content.tables is not None)
+    return _at_now(problem, reading, is_table=content.is_table)
 
 
 def _at_now(problem: Problem, reading: Reading, *, is_table: bool) -> Problem:
@@ -70,4 +70,4 @@ def read_pair(
     with content.locating_faults():
         response = load_document(response_source, reading.get("encoding"))
         problem, plan = parse_recorded(content.document, response)
-    return _at_now(problem, reading, is_table=content.tables is not None), plan
+    return _at_now(problem, reading, is_table=content.is_table), plan

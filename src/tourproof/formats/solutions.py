@@ -1,4 +1,4 @@
-"""A plan from any source: a response, or a benchmark's solution file, which has the routes but no times."""
+"""A plan from any source: a response, a solution of VROOM's, or a benchmark's, which has no times."""
 
 import math
 import os
@@ -6,13 +6,15 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tourproof.formats.benchmarks.lines import NUMBER, Line, split_lines
 from tourproof.formats.benchmarks.outline import Outline
 from tourproof.formats.documents import Source, load_document, parse_document
 from tourproof.formats.plans import parse_plan
 from tourproof.formats.text import name_of, read_text
+from tourproof.formats.vroom import is_solution
+from tourproof.formats.vroom.solution import parse_solution
 from tourproof.model import Fault, InputError, Plan, Problem, Route, Stop, Visit
 from tourproof.validate import check_plan
 from tourproof.validate.legs import Legs, Place
@@ -37,11 +39,11 @@ _Solution = tuple[list[_Tour], float | None]
 def read_plan(source: Source, problem: Problem, encoding: str | None = None) -> tuple[Plan, list[str]]:
     """The plan, and any warnings. One that breaks rules is read; a malformed one raises InputError."""
     if not isinstance(source, str | os.PathLike):
-        return parse_plan(load_document(source), problem), []
+        return _timed_plan(load_document(source), problem), []
     text, name = read_text(source, encoding), name_of(source)
     layouts = ((_ROUTE.search, _vrplib), (_TOUR.search, _tsplib), (_CORDEAU.match, _cordeau))
     if not (parse := next((parse for fits, parse in layouts if fits(text)), None)):
-        return parse_plan(parse_document(text, name), problem), []
+        return _timed_plan(parse_document(text, name), problem), []
     try:
         if problem.convention is None:
             raise InputError(
@@ -60,6 +62,10 @@ def read_plan(source: Source, problem: Problem, encoding: str | None = None) -> 
         return plan, []
     convention = problem.convention.description
     return plan, [f"The solution file states a cost of {stated:.10g}. It is {cost:.10g} by {convention}."]
+
+
+def _timed_plan(document: Any, problem: Problem) -> Plan:
+    return parse_solution(document, problem) if is_solution(document) else parse_plan(document, problem)
 
 
 def _vrplib(lines: list[Line], problem: Problem) -> _Solution:

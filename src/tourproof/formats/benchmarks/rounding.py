@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tourproof.model import Fault, InputError
+from tourproof.model import InputError
 from tourproof.model.errors import Hint
 
 Lengths = NDArray[np.float64]
@@ -65,4 +65,4 @@ def distortion(arcs: Lengths, rounding: Rounding) -> tuple[str, ...]:
 
 def doubt(reason: str) -> tuple[str, ...]:
     remedy = "If this instance's results are published unrounded, add `--rounding none`."
-    return (Hint.of(Fault(f"{reason} {remedy} Any `--rounding` ends this warning.", "", 9, "WARNING")),)
+    return (Hint.plain(f"{reason} {remedy} Any `--rounding` ends this warning."),)

@@ -1,12 +1,13 @@
 """Any input as a request in the API's own JSON, with the same optimum."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 from tourproof.formats.conversion.benchmark import benchmark_request
 from tourproof.formats.conversion.canonical import canonical
 from tourproof.formats.conversion.freezing import freeze_travel
-from tourproof.formats.inputs import Input, Opened, open_input
+from tourproof.formats.inputs import Input, open_input
 from tourproof.formats.options import Reading
 from tourproof.formats.reading import problem_in
 from tourproof.model import InputError, Problem
@@ -30,7 +31,7 @@ def to_request(source: Input, reading: Reading, *, freeze: bool) -> tuple[dict[s
     # Travel that the options give has to go into the request, or the optimum would change.
     speed = None if document.get("useGeodesicDistances") else reading.get("speed")
     if freeze or reading.get("osrm") or (speed is not None and not 1 <= speed <= 1e6):
-        problem = problem_in(Opened(document, content.tables), reading)
+        problem = problem_in(replace(content, document=document), reading)
         freeze_travel(document, problem)
         warnings += [*problem.warnings, *validate_request(document).notices]
     elif speed is not None:

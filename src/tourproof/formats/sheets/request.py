@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -12,8 +11,8 @@ from tourproof.formats.sheets.numbers import Numbers, coordinates
 from tourproof.formats.sheets.records import Records, computed, records_of, text_of
 from tourproof.formats.sheets.sheet import Sheet
 from tourproof.formats.sheets.times import Times, zone_named
+from tourproof.formats.translation import Translation
 from tourproof.model import Fault, InputError
-from tourproof.model.errors import Hint
 from tourproof.validate.request.scalars import show
 
 _MOST_FAULTS = 20
@@ -24,30 +23,9 @@ _LOADS = {"shipments": ("loadDemands", "amount"), "vehicles": ("loadLimits", "ma
 _TAGS = {"arrival": "tags", "start": "startTags", "end": "endTags"}
 
 
-@dataclass(slots=True)
-class TableRequest:
-    document: dict[str, Any]
-    warnings: list[str] = field(default_factory=list)
-    origins: dict[str, str] = field(default_factory=dict)
-    """The table and row of each path such as "model.vehicles[2]"."""
-
-    def located(self, error: InputError) -> InputError:
-        return type(error)(*(replace(fault, field=self._origin(fault.field)) for fault in error.faults))
-
-    def located_hint(self, hint: Hint) -> Hint:
-        path = hint.fault.field
-        return Hint.of(hint.fault, hint.replace(path, self._origin(path), 1))
-
-    def _origin(self, path: str) -> str:
-        owner = re.match(r"(model\.\w+\[\d+\])\.?(.*)", path)
-        if not owner or owner[1] not in self.origins:
-            return path
-        return ", ".join(filter(None, (self.origins[owner[1]], owner[2])))
-
-
-def tables_to_request(sheets: Mapping[str, Sheet], timezone: str | None) -> TableRequest:
+def tables_to_request(sheets: Mapping[str, Sheet], timezone: str | None) -> Translation:
     model: dict[str, Any] = {}
-    request, times = TableRequest({"model": model}), Times(zone_named(timezone))
+    request, times = Translation({"model": model}), Times(zone_named(timezone))
     faults: list[Fault] = []
     for part in ("shipments", "vehicles"):
         sheet = sheets[part]
@@ -139,7 +117,7 @@ def _entity(
     return entity
 
 
-def _misspelt_loads(request: TableRequest) -> Iterator[Fault]:
+def _misspelt_loads(request: Translation) -> Iterator[Fault]:
     """A limit on "kg" would not hold a demand of "Kg", and nothing in the plan would show it."""
     spellings: dict[str, str] = {}
     for part, (loads, _) in _LOADS.items():
