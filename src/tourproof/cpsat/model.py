@@ -180,6 +180,8 @@ def _solver(search: Search, seconds: float, presolve: bool) -> cp.CpSolver:
     # More presolve, or probing, finds little in a routing model and takes longer than the search it saves.
     parameters.max_presolve_iterations = 1
     parameters.cp_model_probing_level = 0
+    # This part of presolve can remove the optimum (or-tools #5293), and a routing model gains little by it.
+    parameters.presolve_inclusion_work_limit = 0
     # Only at this level does the LP hold the circuits and their cuts, and without them the bound is poor.
     parameters.linearization_level = 2
     if 1 < search.settings.threads < 6:
