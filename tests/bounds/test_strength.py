@@ -18,7 +18,7 @@ def climbed(problem, *names, plan=None):
     if plan:
         search.ledger.offer(plan)
     climb(build_network(problem), search, rungs=[rung for rung in RUNGS if rung.name in names])
-    return search
+    return search.ledger
 
 
 def bound(problem, *names):
@@ -76,9 +76,9 @@ def test_counting_proves_skips():
 @pytest.mark.parametrize("rung", ["entries", "shifts", "arcs"])
 def test_there_is_a_bound_for_the_skips_of_the_plan_and_one_for_the_fewest(rung):
     problem = problem_of([Shipment(deliveries=(at(0, cost=cost),)) for cost in (1, 2, 4)])
-    search = climbed(problem, rung, plan=Plan((route(delivery(2, 0)),)))
-    assert search.ledger.bound_for(2) == pytest.approx(1, rel=1e-5)
-    assert 2.99 < search.ledger.bound_for(0) <= 7
+    ledger = climbed(problem, rung, plan=Plan((route(delivery(2, 0)),)))
+    assert ledger.bound_for(2) == pytest.approx(1, rel=1e-5)
+    assert 2.99 < ledger.bound_for(0) <= 7
 
 
 def test_cuts_tie_a_remote_cluster_to_the_depot():

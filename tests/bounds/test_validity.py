@@ -15,9 +15,9 @@ from tests.support.injections import random_injection
 from tests.support.random_problems import random_problem
 from tests.support.tiny_plans import dropped_at, problem_of, van
 from tourproof.bounds import arcs, climb, layer, shift_model
-from tourproof.bounds.fleets import fleets_of
 from tourproof.bounds.program import Program
 from tourproof.bounds.shares import least_shares, seconds_between
+from tourproof.bounds.vehicle_types import vehicle_types_of
 from tourproof.formulations.preprocess import build_network
 from tourproof.formulations.routes import path_of
 from tourproof.formulations.search import Search, Settings
@@ -121,10 +121,10 @@ def test_a_route_that_just_meets_its_limit_counts_as_one_route(limit):
 
 @pytest.mark.parametrize("seed", range(50))
 def test_bounds_hold_with_all_classes_merged_and_most_arcs_left_out(seed, monkeypatch):
-    monkeypatch.setattr(arcs, "_MOST_FLEETS", 1)
+    monkeypatch.setattr(arcs, "_MOST_TYPES", 1)
     monkeypatch.setattr(arcs, "_MOST_ROUNDS", 1 + seed % 3)
     monkeypatch.setattr(layer, "_FIRST_ARCS_PER_NODE", 1)
-    monkeypatch.setattr(shift_model, "_FEWEST_SHIFTS_PER_FLEET", 1000)
+    monkeypatch.setattr(shift_model, "_FEWEST_SHIFTS_PER_TYPE", 1000)
     assert_holds_on(seed)
 
 
@@ -147,10 +147,10 @@ def test_the_shares_of_a_route_fit_into_its_cost_and_its_time(seed):
     problem, plan = next(each for each in map(solved, count(seed, 2)) if has_visits(each[1]))
     network = build_network(problem)
     for route in (route for route in plan.routes if route.stops):
-        (fleet,), path = fleets_of(network, 1), path_of(network, route)
-        shares, own = least_shares(fleet.arc_cost, fleet.arcs)
-        assert shares[path[1:-1]].sum() + own <= sum(fleet.arc_cost[arc] for arc in pairwise(path)) + 1e-9
+        (vehicle,), path = vehicle_types_of(network, 1), path_of(network, route)
+        shares, own = least_shares(vehicle.arc_cost, vehicle.arcs)
+        assert shares[path[1:-1]].sum() + own <= sum(vehicle.arc_cost[arc] for arc in pairwise(path)) + 1e-9
         times = np.array([route.start_time, route.end_time]) - problem.start_time
-        for span in combinations(np.unique([fleet.earliest, fleet.latest]), 2):
-            shares, allowance = seconds_between(fleet, *span)
+        for span in combinations(np.unique([vehicle.earliest, vehicle.latest]), 2):
+            shares, allowance = seconds_between(vehicle, *span)
             assert shares[path[1:-1]].sum() - allowance <= np.ptp(times.clip(*span)) + 1e-9

@@ -6,9 +6,9 @@ import numpy as np
 
 from tourproof.bounds.capacity import vehicle_shares
 from tourproof.bounds.demand import Demand
-from tourproof.bounds.effort import Effort
 from tourproof.bounds.layer import Layer
 from tourproof.bounds.program import Program
+from tourproof.bounds.run import RelaxationRun
 from tourproof.cuts.merging import merged_cuts
 from tourproof.formulations.network import Floats, Ints, Network
 from tourproof.lp.bound import ROUNDING
@@ -28,39 +28,39 @@ class ArcModel:
         self.has_grown = False
         """Whether the latest round found arcs or cuts."""
 
-    def run_round(self, effort: Effort) -> bool:
+    def run_round(self, run: RelaxationRun) -> bool:
         """Solve, prove a bound, and look for arcs and cuts. False if there was no solution."""
-        network, cuts, skips = self._network, effort.cuts, effort.skips
+        network, cuts, skips = self._network, run.cuts, run.skips
         program = Program(interior=True)
-        demand = Demand(program, network, [layer.fleet for layer in self._layers], self._sides // 2)
+        demand = Demand(program, network, [layer.vehicle for layer in self._layers], self._sides // 2)
         program.upper[demand.skips] = skips
-        known = [routes for up_to, routes in effort.fewest_routes.items() if up_to >= skips]
+        known = [routes for up_to, routes in run.fewest_routes.items() if up_to >= skips]
         demand.ask_for_routes(max(known, default=0))
         written = [
             layer.write(program, demand.served[self._side_of], np.append(demand.routes, row))
-            for layer, row in zip(self._layers, demand.fleet_routes, strict=True)
+            for layer, row in zip(self._layers, demand.routes_by_type, strict=True)
         ]
         columns, tails, heads = (np.concatenate(each) for each in zip(*written, strict=True))
         cut_rows = program.add_rows(len(cuts), upper=[cut.most for cut in cuts])
         self._write_cuts(program, cut_rows, [cut.nodes for cut in cuts], columns, tails, heads)
-        if not program.solve(effort):
+        if not program.solve(run):
             return False
 
-        self.value = effort.arc_value = float(program.costs @ program.values)
+        self.value = run.arc_value = float(program.costs @ program.values)
         scale = self.value / len(self._sides)
         tolls = np.zeros((network.end + 1, network.end + 1))
         for cut, dual in zip(cuts, program.duals[cut_rows], strict=True):
             tolls[np.ix_(cut.nodes, cut.nodes)] -= dual * (1 - ROUNDING)
         least, self.has_grown = self._price(program.duals, tolls, _FAINT_ARC * scale)
-        for up_to in {skips, min(skips, effort.search.ledger.fewest_skips)}:
+        for up_to in {skips, min(skips, run.search.ledger.fewest_skips)}:
             program.upper[demand.skips] = up_to
-            effort.prove_bound(program.bound() + least, up_to)
+            run.prove_bound(program.bound() + least, up_to)
 
         binding = [
             cut for cut, row in zip(cuts, cut_rows, strict=True) if -program.duals[row] > _FAINT_CUT * scale
         ]
         found = merged_cuts(self._shares, tails, heads, program.values[columns])
-        effort.cuts = list(dict.fromkeys(binding + found))
+        run.cuts = list(dict.fromkeys(binding + found))
         self.has_grown |= bool(found)
         return True
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tourproof.bounds.effort import Effort
+from tourproof.bounds.run import RelaxationRun
 from tourproof.bounds.shift_model import ShiftModel
 from tourproof.formulations.network import Floats
 
@@ -29,15 +29,15 @@ class _Case(NamedTuple):
 
 
 class Cases:
-    def __init__(self, model: ShiftModel, effort: Effort) -> None:
-        self._model, self._effort, self._solves = model, effort, 0
+    def __init__(self, model: ShiftModel, run: RelaxationRun) -> None:
+        self._model, self._run, self._solves = model, run, 0
 
     def bounds(self) -> Iterator[float]:
         """The cases always cover every plan, so the least of their bounds holds for all."""
         program, rows = self._model.program, self._model.counts
         whole = _Case(0.0, program.lower[rows], program.upper[rows])
         cases = [whole]
-        while self._effort.remaining and self._solves < _MOST_SOLVES:
+        while self._run.remaining and self._solves < _MOST_SOLVES:
             least = cases.pop(0)
             parts = [self._solved(least)] if least.counts is None else self._split(least, least.counts)
             if not parts:
@@ -66,7 +66,7 @@ class Cases:
         program, rows = self._model.program, self._model.counts
         program.lower[rows], program.upper[rows] = case.lower, case.upper
         self._solves += 1
-        if not program.solve(self._effort, enough=_LEAP * case.bound or math.inf):
+        if not program.solve(self._run, enough=_LEAP * case.bound or math.inf):
             return case._replace(counts=None)
         counts = program.totals(self._model.route_columns)[rows].clip(case.lower, case.upper)
         bound = max(case.bound, program.bound())

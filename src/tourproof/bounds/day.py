@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tourproof.bounds.fleets import Fleet
+from tourproof.bounds.vehicle_types import VehicleType
 from tourproof.formulations.network import Floats, Network
 
 
 class Shift(NamedTuple):
-    """The routes that start in one period and end in one, each within the fleet's own limits."""
+    """The routes that start in one period and end in one, each within the vehicle type's own limits."""
 
     first_period: int
     last_period: int
@@ -19,10 +19,10 @@ class Shift(NamedTuple):
     ends: tuple[float, float]
 
 
-def cut_day(network: Network, fleets: Sequence[Fleet], cuts: int) -> Floats:
+def cut_day(network: Network, types: Sequence[VehicleType], cuts: int) -> Floats:
     """The day's two ends and at most `cuts` moments between, where most windows open or close."""
-    first = min(fleet.earliest[network.start] for fleet in fleets)
-    last = max(fleet.latest[network.end] for fleet in fleets)
+    first = min(vehicle.earliest[network.start] for vehicle in types)
+    last = max(vehicle.latest[network.end] for vehicle in types)
     windows = network.classes[0].windows[: network.start]
     moments = np.array([[spans[0].start, spans[-1].end] for spans in windows]) - network.problem.start_time
     moments = moments[(first < moments) & (moments < last)]
@@ -31,11 +31,11 @@ def cut_day(network: Network, fleets: Sequence[Fleet], cuts: int) -> Floats:
     return np.concatenate([[first], np.unique(moments), [last]], dtype=float)
 
 
-def shifts_of(fleet: Fleet, day: Floats) -> Iterator[Shift]:
-    """Every route of the fleet is in one of these. One that starts or ends on a cut is out at that cut."""
+def shifts_of(vehicle: VehicleType, day: Floats) -> Iterator[Shift]:
+    """Every route of the type is in one of these. One that starts or ends on a cut is out at that cut."""
     after, before = [day[0], *day[1:-1] + 1], [*day[1:-1] - 1, day[-1]]
     for first, last in combinations_with_replacement(range(len(day) - 1), 2):
-        starts = max(after[first], fleet.earliest[-2]), min(day[first + 1], fleet.latest[-2])
-        ends = max(day[last], fleet.earliest[-1]), min(before[last], fleet.latest[-1])
-        if starts[0] <= starts[1] and ends[0] <= ends[1] and ends[0] - starts[1] <= fleet.longest:
+        starts = max(after[first], vehicle.earliest[-2]), min(day[first + 1], vehicle.latest[-2])
+        ends = max(day[last], vehicle.earliest[-1]), min(before[last], vehicle.latest[-1])
+        if starts[0] <= starts[1] and ends[0] <= ends[1] and ends[0] - starts[1] <= vehicle.longest:
             yield Shift(first, last, starts, ends)

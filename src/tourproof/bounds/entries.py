@@ -1,19 +1,19 @@
-"""The first rung takes no solver: each visit must be entered by some arc."""
+"""The first relaxation takes no solver: each visit must be entered by some arc."""
 
 import math
 
 import numpy as np
 
 from tourproof.bounds.capacity import vehicle_shares
-from tourproof.bounds.effort import Effort
+from tourproof.bounds.run import RelaxationRun
 from tourproof.cuts.capacity import routes_needed
 from tourproof.formulations.network import Network
 
 
-def prove(network: Network, effort: Effort) -> None:
-    for skips in effort.skip_counts:
+def prove(network: Network, run: RelaxationRun) -> None:
+    for skips in run.skip_counts:
         if (bound := entry_bound(network, skips)) < math.inf:
-            effort.prove_bound(bound, skips)
+            run.prove_bound(bound, skips)
 
 
 def entry_bound(network: Network, skips: int) -> float:

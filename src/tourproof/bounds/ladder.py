@@ -6,7 +6,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tourproof.bounds.effort import Effort
+from tourproof.bounds.run import RelaxationRun
 from tourproof.formulations.network import Network
 from tourproof.formulations.search import Search
 
@@ -41,12 +41,12 @@ def climb(
     """Hand ever better bounds to the search, for at most this long. The quick rungs run in any case."""
     deadline = time.monotonic() + min(seconds, search.budget.remaining)
     search.ledger.prove_skips(network.forced_skips)
-    effort, fits = Effort(search), network.servable and len(network.nodes) <= _MOST_VISITS
+    run, fits = RelaxationRun(search), network.servable and len(network.nodes) <= _MOST_VISITS
     for rung in rungs:
         began = time.monotonic()
-        effort.begin_rung((deadline - began) * (1.0 if rung is rungs[-1] else rung.share))
-        if rung in QUICK_RUNGS or (effort.remaining and fits):
-            pkgutil.resolve_name(f"{__package__}.{rung.function}")(network, effort)
-        if effort.rung_has_proved:
-            record = {"name": rung.name, "bound": effort.rung_bound, "seconds": time.monotonic() - began}
+        run.begin_relaxation((deadline - began) * (1.0 if rung is rungs[-1] else rung.share))
+        if rung in QUICK_RUNGS or (run.remaining and fits):
+            pkgutil.resolve_name(f"{__package__}.{rung.function}")(network, run)
+        if run.has_proved:
+            record = {"name": rung.name, "bound": run.own_bound, "seconds": time.monotonic() - began}
             search.ledger.statistics["ladder"] = [*search.ledger.statistics.get("ladder", ()), record]

@@ -1,12 +1,12 @@
-"""One fleet's part of a relaxation with arcs: the arcs in use, their rows, and the prices of the others."""
+"""A vehicle type's part of the two-index LP: the arcs in use, their rows, and the prices of the others."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from tourproof.bounds.fleets import Budget, Fleet
 from tourproof.bounds.program import Program
 from tourproof.bounds.resources import Resource, elapsed
+from tourproof.bounds.vehicle_types import Knapsack, VehicleType
 from tourproof.formulations.network import Floats, Ints, Mask
 from tourproof.lp.bound import ROUNDING
 
@@ -17,19 +17,21 @@ class Layer:
     """An arc has a column for each corner of its resources' ranges, so no row ties a resource to an arc.
 
     Rows: as much enters a node as leaves it; a resource leaves a node as it came, plus what is idled there;
-    and all arcs together keep within each budget times the number of routes.
+    and all arcs together keep within each knapsack times the number of routes.
     """
 
-    def __init__(self, fleet: Fleet, resources: Sequence[Resource]) -> None:
-        self.fleet, self._resources = fleet, resources
-        seconds = elapsed(fleet)
-        self._cost = fleet.arc_cost + fleet.visit_cost + fleet.rate * seconds
-        self._duration = Budget(seconds, max(1.0, min(fleet.longest, fleet.latest[-1] - fleet.earliest[-2])))
-        loads = [Budget(np.broadcast_to(load.use, seconds.shape), load.limit) for load in fleet.loads]
-        self._budgets = [self._duration, *loads, *fleet.lengths]
-        nearness = fleet.arc_cost + fleet.rate * (seconds - fleet.service[:, None])
-        self._chosen = fleet.arcs & _least(nearness, _FIRST_ARCS_PER_NODE)
-        self._chosen[-2], self._chosen[:, -1] = fleet.arcs[-2], fleet.arcs[:, -1]
+    def __init__(self, vehicle: VehicleType, resources: Sequence[Resource]) -> None:
+        self.vehicle, self._resources = vehicle, resources
+        seconds = elapsed(vehicle)
+        self._cost = vehicle.arc_cost + vehicle.visit_cost + vehicle.rate * seconds
+        self._duration = Knapsack(
+            seconds, max(1.0, min(vehicle.longest, vehicle.latest[-1] - vehicle.earliest[-2]))
+        )
+        loads = [Knapsack(np.broadcast_to(load.use, seconds.shape), load.limit) for load in vehicle.loads]
+        self._knapsacks = [self._duration, *loads, *vehicle.lengths]
+        nearness = vehicle.arc_cost + vehicle.rate * (seconds - vehicle.service[:, None])
+        self._chosen = vehicle.arcs & _least(nearness, _FIRST_ARCS_PER_NODE)
+        self._chosen[-2], self._chosen[:, -1] = vehicle.arcs[-2], vehicle.arcs[:, -1]
 
     def write(self, program: Program, served: Ints, counted: Ints) -> tuple[Ints, Ints, Ints]:
         """Entering a node adds to its row of `served`, and a route to all rows of `counted`.
@@ -51,14 +53,14 @@ class Layer:
         program.put(self._served[heads[enters]], columns[enters], 1)
         program.put(counted[:, None], columns[~leaves], 1)
         self._passed = balance(np.ones(len(columns)), np.ones(len(columns)))
-        self._spent = program.add_rows(len(self._budgets), upper=0)
-        for row, budget in zip(self._spent, self._budgets, strict=True):
-            program.put(row, columns, budget.use[tails, heads] / budget.limit - ~leaves)
+        self._spent = program.add_rows(len(self._knapsacks), upper=0)
+        for row, knapsack in zip(self._spent, self._knapsacks, strict=True):
+            program.put(row, columns, knapsack.use[tails, heads] / knapsack.limit - ~leaves)
         self._carried = []
         for resource, value in zip(self._resources, values, strict=True):
             low = resource.low
             rows = balance(value - low[tails], value + resource.step[tails, heads] - low[heads])
-            costs = np.full(size, self.fleet.rate * resource.seconds)
+            costs = np.full(size, self.vehicle.rate * resource.seconds)
             idle = program.add_columns(costs, most=(resource.high - low)[:size].clip(0))
             program.put(rows, idle, -1)
             program.put(self._spent[0], idle, resource.seconds / self._duration.limit)
@@ -87,8 +89,8 @@ class Layer:
         by_route = duals[self._spent].sum() - duals[self._counted].sum()
         reduced = self._cost * (1 - ROUNDING) - passed[:, None] + (passed - served)
         reduced[-2] += by_route
-        for dual, budget in zip(duals[self._spent], self._budgets, strict=True):
-            reduced -= dual * (1 - ROUNDING) / budget.limit * budget.use
+        for dual, knapsack in zip(duals[self._spent], self._knapsacks, strict=True):
+            reduced -= dual * (1 - ROUNDING) / knapsack.limit * knapsack.use
         nodes = np.arange(len(reduced))
         for resource, rows in zip(self._resources, self._carried, strict=True):
             worth = at_nodes(rows)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tourproof.bounds.effort import Effort
+from tourproof.bounds.run import RelaxationRun
 from tourproof.formulations.network import Floats, Ints
 from tourproof.lp.bound import dual_bound, usable_duals
 from tourproof.lp.highs import INTERIOR, SIMPLEX, Highs, RejectedError
@@ -49,9 +49,9 @@ class Program:
             self.put(rows, columns, sign)
             self.soft_columns += columns.tolist()
 
-    def solve(self, effort: Effort, enough: float = np.inf) -> bool:
+    def solve(self, run: RelaxationRun, enough: float = np.inf) -> bool:
         """Whether there are new `values` and `duals`, optimal or not. The simplex stops at `enough`."""
-        if not effort.remaining:
+        if not run.remaining:
             return False
         try:
             highs = self._highs = self._highs or self._loaded()
@@ -60,8 +60,8 @@ class Program:
         except RejectedError:
             return False
         highs.set(objective_bound=enough)
-        with effort.search.budget.interruptible(highs.interrupt):
-            self.is_optimal = highs.run(effort.remaining) == "optimal"
+        with run.search.budget.interruptible(highs.interrupt):
+            self.is_optimal = highs.run(run.remaining) == "optimal"
         if not highs.has_duals():
             return False
         self.values, self.duals = highs.values(), usable_duals(highs.duals(), self.lower, self.upper)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tourproof.bounds.fleets import Budget, Fleet
+from tourproof.bounds.vehicle_types import Knapsack, VehicleType
 from tourproof.formulations.network import Floats, Ints
 
 
@@ -28,20 +28,20 @@ class Resource:
         return least, np.minimum(self.high[tails], self.high[heads] - step)
 
 
-def elapsed(fleet: Fleet) -> Floats:
+def elapsed(vehicle: VehicleType) -> Floats:
     """The least seconds from the start of one event to the next, with any wait for its window."""
-    return np.maximum(fleet.gap, fleet.earliest - fleet.latest[:, None])
+    return np.maximum(vehicle.gap, vehicle.earliest - vehicle.latest[:, None])
 
 
-def clock(fleet: Fleet) -> Resource:
-    first = fleet.earliest[-2]
-    unit = max(1.0, fleet.latest[-1] - first)
+def clock(vehicle: VehicleType) -> Resource:
+    first = vehicle.earliest[-2]
+    unit = max(1.0, vehicle.latest[-1] - first)
     return Resource(
-        (fleet.earliest - first) / unit, (fleet.latest - first) / unit, elapsed(fleet) / unit, unit
+        (vehicle.earliest - first) / unit, (vehicle.latest - first) / unit, elapsed(vehicle) / unit, unit
     )
 
 
-def running_total(load: Budget) -> Resource:
+def running_total(load: Knapsack) -> Resource:
     use = load.use / load.limit
     high = np.maximum(use, 1.0)
     high[-2] = 0.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tourproof.bounds.fleets import Fleet
+from tourproof.bounds.vehicle_types import VehicleType
 from tourproof.formulations.network import Floats, Ints, Mask
 
 # An allowance that covers the remotest visits too would cost every route more than it gains.
@@ -23,12 +23,12 @@ def least_shares(weights: Floats, arcs: Mask) -> tuple[Floats, float]:
     return _lightest_way_through(parts), float(first + last)
 
 
-def seconds_between(fleet: Fleet, opens: float, closes: float) -> tuple[Floats, float]:
+def seconds_between(vehicle: VehicleType, opens: float, closes: float) -> tuple[Floats, float]:
     """The share of each visit that must start between two moments, and a route's allowance.
 
     The shares of a route's visits, less the allowance, are at most the time that it is out between the two.
     """
-    is_inside = (opens <= fleet.earliest) & (fleet.latest <= closes) & fleet.arcs.any(axis=1)
+    is_inside = (opens <= vehicle.earliest) & (vehicle.latest <= closes) & vehicle.arcs.any(axis=1)
     inside, others = np.flatnonzero(is_inside[:-2]), np.flatnonzero(~is_inside[:-2])
     shares = np.zeros(len(is_inside) - 2)
     if not len(inside):
@@ -36,18 +36,18 @@ def seconds_between(fleet: Fleet, opens: float, closes: float) -> tuple[Floats, 
 
     def gaps(tails: Ints, heads: Ints) -> Floats:
         block = np.ix_(tails, heads)
-        return np.where(fleet.arcs[block], fleet.gap[block], np.inf)
+        return np.where(vehicle.arcs[block], vehicle.gap[block], np.inf)
 
     # From one of these visits to the next, a route goes straight or by way of others.
     away, back = gaps(inside, others).min(1, initial=np.inf), gaps(others, inside).min(0, initial=np.inf)
-    halves = (np.minimum(gaps(inside, inside), away[:, None] + back) - fleet.service[inside, None]) / 2
+    halves = (np.minimum(gaps(inside, inside), away[:, None] + back) - vehicle.service[inside, None]) / 2
     np.fill_diagonal(halves, np.inf)
     # The first and the last lack a neighbor. One is made up, and paid for by the allowance.
     nearest = halves.min(axis=0)
     made_up = 2 * float(np.quantile(np.where(np.isfinite(nearest), nearest, 0.0), _COVERED))
     shares[inside] = _lightest_way_through(np.pad(halves, (0, 2), constant_values=made_up))
-    shares[inside] += fleet.service[inside]
-    overhang = max(0.0, (fleet.latest + fleet.service)[inside].max() - closes)
+    shares[inside] += vehicle.service[inside]
+    overhang = max(0.0, (vehicle.latest + vehicle.service)[inside].max() - closes)
     return shares, 2 * made_up + overhang
 
 

@@ -1,4 +1,4 @@
-"""Vehicle classes as the relaxations see them: a few fleets, each as able and as cheap as its best member."""
+"""Vehicle classes as the relaxations see them: a few types, each as able and as cheap as its best member."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ from tourproof.model import BreakRequest
 
 
 @dataclass(frozen=True)
-class Budget:
+class Knapsack:
     """What a route's visits, or its arcs, use adds up to at most `limit`."""
 
     use: Floats
@@ -21,13 +21,13 @@ class Budget:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fleet:
+class VehicleType:
     """A route with visits costs at least its `arc_cost`, its `visit_cost`, and `rate` times its duration.
 
     Arrays run over the nodes, the start and the end. Times are seconds from the problem's start.
     """
 
-    size: int
+    count: int
     arcs: Mask
     arc_cost: Floats
     """With the fixed cost on the arcs from the start, and infinite where there is no arc."""
@@ -37,16 +37,16 @@ class Fleet:
     service: Floats
     earliest: Floats
     latest: Floats
-    loads: list[Budget]
+    loads: list[Knapsack]
     """By node: what is brought from the start, and what is taken to the end, of each kind."""
-    lengths: list[Budget]
+    lengths: list[Knapsack]
     """By arc: meters, and seconds of travel."""
     longest: float
     """The limit on a route's duration, which may be infinite."""
     breaks: tuple[BreakRequest, ...]
 
 
-def fleets_of(network: Network, most: int) -> list[Fleet]:
+def vehicle_types_of(network: Network, most: int) -> list[VehicleType]:
     """At most this many, but one at least if any vehicle can make a visit."""
     classes = sorted((each for each in network.classes if each.nodes), key=_traits)
     return [_merged(network, group) for group in _groups(classes, max(1, most))]
@@ -78,7 +78,7 @@ def _groups(classes: list[VehicleClass], most: int) -> list[list[VehicleClass]]:
     return [classes[first : first + step] for first in range(0, len(classes), step)]
 
 
-def _merged(network: Network, classes: Sequence[VehicleClass]) -> Fleet:
+def _merged(network: Network, classes: Sequence[VehicleClass]) -> VehicleType:
     problem, vehicles = network.problem, [each.vehicle for each in classes]
     hourly = min(vehicle.cost_per_hour for vehicle in vehicles)
     # No route lasts longer than the global duration, so neither does their mean.
@@ -96,8 +96,8 @@ def _merged(network: Network, classes: Sequence[VehicleClass]) -> Fleet:
         earliest[reached] = np.minimum(earliest, each.earliest - problem.start_time)[reached]
         latest[reached] = np.maximum(latest, each.latest - problem.start_time)[reached]
     arc_cost[network.start, network.end] = np.inf  # An empty route is taken to be free.
-    return Fleet(
-        size=sum(len(each.vehicles) for each in classes),
+    return VehicleType(
+        count=sum(len(each.vehicles) for each in classes),
         arcs=np.isfinite(arc_cost),
         arc_cost=arc_cost,
         visit_cost=np.min([_visit_costs(network, each) for each in classes], axis=0),
@@ -125,18 +125,18 @@ def _visit_costs(network: Network, each: VehicleClass) -> Floats:
     return costs
 
 
-def _loads(network: Network, classes: Sequence[VehicleClass]) -> Iterator[Budget]:
+def _loads(network: Network, classes: Sequence[VehicleClass]) -> Iterator[Knapsack]:
     for kind in sorted(classes[0].vehicle.load_limits):
         limits = [each.vehicle.load_limits.get(kind) for each in classes]
         capacity = _loosest([limit.maximum if limit else None for limit in limits])
         for use in depot_loads(network, kind):
             if use.sum() > capacity > 0:
-                yield Budget(np.append(use, [0.0, 0.0]), capacity)
+                yield Knapsack(np.append(use, [0.0, 0.0]), capacity)
 
 
-def _lengths(classes: Sequence[VehicleClass]) -> Iterator[Budget]:
+def _lengths(classes: Sequence[VehicleClass]) -> Iterator[Knapsack]:
     # The checker lets fractional meters pass the limit by a hair.
     if (meters := _loosest([each.vehicle.distance_limit.maximum for each in classes]) + 1) < math.inf:
-        yield Budget(reduce(np.minimum, (each.meters for each in classes)), meters)
+        yield Knapsack(reduce(np.minimum, (each.meters for each in classes)), meters)
     if 0 < (seconds := _loosest([each.vehicle.travel_duration_limit.maximum for each in classes])) < math.inf:
-        yield Budget(reduce(np.minimum, (each.travel for each in classes)).astype(float), seconds)
+        yield Knapsack(reduce(np.minimum, (each.travel for each in classes)).astype(float), seconds)

@@ -1,4 +1,4 @@
-"""A climb's view of the run: the time that is left, where proofs go, and what rungs pass on."""
+"""A run through the relaxations: the time that is left, where proofs go, and what each passes on."""
 
 import time
 
@@ -6,7 +6,7 @@ from tourproof.cuts.capacity import CapacityCut
 from tourproof.formulations.search import Search
 
 
-class Effort:
+class RelaxationRun:
     def __init__(self, search: Search) -> None:
         self.search = search
         self.fewest_routes: dict[int, int] = {}
@@ -15,11 +15,11 @@ class Effort:
         """Those that bind in the latest relaxation with arcs."""
         self.arc_value: float | None = None
         """The optimum of that relaxation."""
-        self._of_rung: dict[int, float] = {}
+        self._own: dict[int, float] = {}
         self._deadline = 0.0
 
-    def begin_rung(self, seconds: float) -> None:
-        self._of_rung, self._deadline = {}, time.monotonic() + seconds
+    def begin_relaxation(self, seconds: float) -> None:
+        self._own, self._deadline = {}, time.monotonic() + seconds
 
     @property
     def remaining(self) -> float:
@@ -39,19 +39,19 @@ class Effort:
         return sorted({self.search.ledger.fewest_skips, self.skips}, reverse=True)
 
     def prove_bound(self, bound: float, skips: int) -> None:
-        self._of_rung[skips] = max(bound, self._of_rung.get(skips, 0.0))
+        self._own[skips] = max(bound, self._own.get(skips, 0.0))
         self.search.prove_bound(bound, skips)
 
     @property
-    def rung_bound(self) -> float:
-        """The present rung's best."""
-        return max((bound for up_to, bound in self._of_rung.items() if up_to >= self.skips), default=0.0)
+    def own_bound(self) -> float:
+        """The present relaxation's best."""
+        return max((bound for up_to, bound in self._own.items() if up_to >= self.skips), default=0.0)
 
     @property
-    def rung_has_proved(self) -> bool:
-        return bool(self._of_rung)
+    def has_proved(self) -> bool:
+        return bool(self._own)
 
     @property
     def best_bound(self) -> float:
-        """From any rung or back end."""
+        """From any relaxation or back end."""
         return self.search.ledger.bound_for(self.skips)
