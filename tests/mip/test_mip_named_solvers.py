@@ -51,12 +51,21 @@ def solver(request):
 
 @cache
 def job_for(path):
-    """What a solver is asked once the root is done, with nobody to listen or to stop it."""
+    """What a solver is asked once the root is done, with nobody to listen or to stop it.
+
+    The large negative constant would show in a bound that left it out.
+    """
     jobs = []
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(model, "solver_named", lambda _: lambda job: jobs.append(job) or Outcome("stopped"))
         tourproof.solve(path, PLAIN, threads=1)
-    return replace(jobs[0], on_solution=None, on_bound=None, should_stop=None)
+    return replace(
+        jobs[0],
+        program=replace(jobs[0].program, offset=-1e4),
+        on_solution=None,
+        on_bound=None,
+        should_stop=None,
+    )
 
 
 @every_solver
@@ -94,7 +103,7 @@ def test_it_stops_at_the_limit_with_its_own_bound(solver):
     outcome = solver_named(solver)(job)
     relaxed = highs.solve(replace(job, program=job.program.relaxed(), seconds=60.0))
     assert outcome.status == "stopped"
-    assert 0.999 * relaxed.bound < outcome.bound < job.program.value(job.start)
+    assert relaxed.bound - 1 < outcome.bound < job.program.value(job.start)
 
 
 @every_solver
@@ -120,7 +129,7 @@ def test_a_package_reports_while_it_runs_and_the_callers_output_survives(solver,
     )
     outcome = solver_named(solver)(job)
     assert outcome.status == "stopped"
-    assert max(bounds) < job.program.value(solutions[-1])
+    assert max(bounds) < job.program.value(solutions[-1]) < 0
     assert set(capfd.readouterr().out.split()) == {"heard"}
 
 

@@ -193,9 +193,8 @@ def _outcome(
 ) -> Outcome:
     """The verdict of a run that was cut short is not believed: CBC then calls a feasible model infeasible."""
     ending = results.solver.termination_condition
-    if ending in (Ending.infeasible, Ending.infeasibleOrUnbounded) or (
-        dialect.infeasible and dialect.infeasible in log
-    ):
+    is_infeasible = ending == Ending.other and bool(dialect.infeasible) and dialect.infeasible in log
+    if is_infeasible or ending in (Ending.infeasible, Ending.infeasibleOrUnbounded):
         return Outcome("stopped" if is_cut_short else "infeasible")
     is_within_gap = bool(dialect.gap_reached) and dialect.gap_reached in log
     if ending != Ending.optimal and ending not in _STOPPED and not is_within_gap:
