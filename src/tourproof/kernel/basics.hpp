@@ -2,12 +2,15 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <bit>
 #include <chrono>
 #include <cmath>
 #include <cstdint>
+#include <iterator>
 #include <limits>
+#include <stdexcept>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -19,8 +22,18 @@ namespace tourproof {
 inline bool has_avx2() { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
 #endif
 
+// In a large unit GCC stops inlining before it gets to some small and hot functions.
+#ifdef __GNUC__
+#define TOURPROOF_INLINE [[gnu::always_inline]]
+#else
+#define TOURPROOF_INLINE
+#endif
+
 using Amount = std::int32_t;  // Of a resource.
 using Word = std::uint64_t;
+// The requests that an ng-path remembers (Baldacci, Mingozzi and Roberti 2011), a bit for each member of
+// the ng-set where it is.
+using NgMemory = std::uint32_t;
 
 inline constexpr Amount kNever = std::numeric_limits<Amount>::max();
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
@@ -43,15 +56,15 @@ inline Word scramble(Word x) {
 }
 
 // A deadline, which another thread can bring forward to now.
-class Stop {
+class Deadline {
   public:
-    explicit Stop(double seconds) : seconds_(seconds) {}
+    explicit Deadline(double seconds) : seconds_(seconds) {}
 
-    void set() { is_set_ = true; }
+    void expire() { has_expired_ = true; }
 
     double remaining() const {
         const std::chrono::duration<double> passed = std::chrono::steady_clock::now() - began_;
-        return is_set_ ? 0.0 : std::max(0.0, seconds_ - passed.count());
+        return has_expired_ ? 0.0 : std::max(0.0, seconds_ - passed.count());
     }
 
     bool is_due() const { return remaining() == 0; }
@@ -59,7 +72,7 @@ class Stop {
   private:
     std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
     double seconds_;
-    std::atomic<bool> is_set_ = false;
+    std::atomic<bool> has_expired_ = false;
 };
 
 }  // namespace tourproof

@@ -2,14 +2,14 @@
 
 namespace tourproof {
 
-void Routes::add(int fleet, Path path, double cost) {
+void Routes::add(int type, Path path, double cost) {
     try {
         nodes_.insert(nodes_.end(), path.begin(), path.end());
         starts_.push_back(nodes_.size());
-        fleets.push_back(fleet);
+        vehicle_types.push_back(type);
         costs.push_back(cost);
     } catch (...) {
-        fleets.resize(size());
+        vehicle_types.resize(size());
         starts_.resize(size() + 1);
         nodes_.resize(starts_.back());
         throw;

@@ -11,7 +11,7 @@ namespace tourproof {
 // Counts a route's arcs from any of the tails to any of the heads. Its dual goes into the arcs' costs.
 struct Flow {
     std::vector<int> tails, heads;
-    int fleet;  // Or -1, for all fleets.
+    int vehicle_type;  // Or -1, for all vehicle types.
 };
 
 // A rank-1 cut with limited memory (Pecin, Pessoa, Poggi, Uchoa and Santos 2017). Split a route
@@ -21,8 +21,9 @@ class RankOne {
   public:
     using Pairs = std::vector<std::pair<int, int>>;
 
-    // The memory's arcs join items. `forgets` = false is the classic cut, which remembers everything.
-    RankOne(std::vector<int> items, std::vector<int> numerators, int denominator, Pairs memory, bool forgets);
+    // The memory's arcs join requests. `forgets` = false is the classic cut, which remembers everything.
+    RankOne(std::vector<int> requests, std::vector<int> numerators, int denominator, Pairs memory,
+            bool forgets);
 
     int limit() const;
 
@@ -30,7 +31,7 @@ class RankOne {
         return !forgets || (from < width_ && to < width_ && is_remembered_[from * width_ + to]);
     }
 
-    std::vector<int> items, numerators;
+    std::vector<int> requests, numerators;
     int denominator;
     Pairs memory;
     bool forgets;
@@ -49,14 +50,14 @@ struct SparseMatrix {
 
 class Rows {
   public:
-    Rows(std::vector<int> item_of, int fleets, const std::vector<Form>& forms);
+    Rows(std::vector<int> request_of, int types, const std::vector<Form>& forms);
 
     int size() const { return size_; }
 
     // The sum of the duals of the flows that count this arc.
-    double arc_dual(int fleet, int tail, int head, const double* duals) const {
+    double arc_dual(int type, int tail, int head, const double* duals) const {
         double sum = 0;
-        for_each_flow(fleet, tail, head, [&](int row) { sum += duals[row]; });
+        for_each_flow(type, tail, head, [&](int row) { sum += duals[row]; });
         return sum;
     }
 
@@ -67,20 +68,20 @@ class Rows {
     std::vector<std::pair<int, std::shared_ptr<const RankOne>>> cuts;  // With their rows.
 
   private:
-    class Tally;
+    class CutCounter;
 
     template <typename Visit>
-    void for_each_flow(int fleet, int tail, int head, Visit&& visit) const {
+    void for_each_flow(int type, int tail, int head, Visit&& visit) const {
         for (int word = 0; word < words_; ++word) {
-            const Word rows = of_fleet_[fleet * words_ + word] & of_tail_[tail * words_ + word] &
+            const Word rows = of_type_[type * words_ + word] & of_tail_[tail * words_ + word] &
                               of_head_[head * words_ + word];
             for_each_bit(rows, [&](int bit) { visit(word * 64 + bit); });
         }
     }
 
-    std::vector<int> item_of_;
-    int size_, fleets_, words_;
-    std::vector<Word> of_fleet_, of_tail_, of_head_;  // Sets of rows.
+    std::vector<int> request_of_;
+    int size_, types_, words_;
+    std::vector<Word> of_type_, of_tail_, of_head_;  // Sets of rows.
 };
 
 }  // namespace tourproof

@@ -29,10 +29,10 @@ class Chance {
 template <typename Score>
 class ColumnPool {
   public:
-    void note(int fleet, Path path, double cost, Score of_plan) {
-        const auto [entry, is_new] = numbers_.try_emplace(Routes::key_of(fleet, path), routes_.size());
+    void note(int type, Path path, double cost, Score of_plan) {
+        const auto [entry, is_new] = numbers_.try_emplace(Routes::key_of(type, path), routes_.size());
         if (is_new) {
-            routes_.add(fleet, path, cost);
+            routes_.add(type, path, cost);
             scores_.push_back(of_plan);
         }
         scores_[entry->second] = std::min(scores_[entry->second], of_plan);

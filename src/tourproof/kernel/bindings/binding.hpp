@@ -53,10 +53,10 @@ void bind_pricing(nb::module_& m, const char* name) {
     nb::class_<Pricing>(m, name)
         .def(
             "__init__",
-            [](Pricing* self, const Graph& graph, const Rows& rows, Array<double> duals, const Effort& effort,
-               const Stop& stop) {
+            [](Pricing* self, const Graph& graph, const Rows& rows, Array<double> duals,
+               const PricingLimits& limits, const Deadline& deadline) {
                 nb::gil_scoped_release released;
-                new (self) Pricing(graph, rows, data_of(duals, rows.size()), effort, stop);
+                new (self) Pricing(graph, rows, data_of(duals, rows.size()), limits, deadline);
             },
             nb::keep_alive<1, 2>(), nb::keep_alive<1, 6>())
         .def_ro("finished", &Pricing::finished)
@@ -68,7 +68,7 @@ void bind_pricing(nb::module_& m, const char* name) {
         .def_prop_ro("labels", &Pricing::labels)
         .def_prop_ro("work", &Pricing::work)
         .def("eliminate", &Pricing::eliminate, WithoutGil())
-        .def("complete_labelling", &Pricing::sweep_to_the_ends, WithoutGil())
+        .def("complete_labelling", &Pricing::complete_labelling, WithoutGil())
         .def("enumerate", &Pricing::template enumerate<More...>, WithoutGil());
 }
 

@@ -33,8 +33,8 @@ nb::tuple state_of(const Routes& routes) {
         lengths.push_back(static_cast<int>(routes.path(route).size()));
         nodes.insert(nodes.end(), routes.path(route).begin(), routes.path(route).end());
     }
-    return nb::make_tuple(to_array(routes.fleets), to_array(routes.costs), to_array(std::move(lengths)),
-                          to_array(std::move(nodes)));
+    return nb::make_tuple(to_array(routes.vehicle_types), to_array(routes.costs),
+                          to_array(std::move(lengths)), to_array(std::move(nodes)));
 }
 
 Routes routes_of(const RoutesState& state) {
@@ -58,8 +58,8 @@ void bind_routes(nb::module_& m) {
              [](Routes* self, const RoutesState& state) { new (self) Routes(routes_of(state)); })
         .def("__len__", &Routes::size)
         .def_prop_ro("bytes", &Routes::bytes)
-        .def("add", [](Routes& self, int fleet, const std::vector<Node>& path,
-                       double cost) { self.add(fleet, path, cost); })
+        .def("add", [](Routes& self, int vehicle_type, const std::vector<Node>& path,
+                       double cost) { self.add(vehicle_type, path, cost); })
         .def("extend",
              [](Routes& self, const Routes& others) {
                  // Adding may move the nodes that it reads.
@@ -93,7 +93,7 @@ void bind_routes(nb::module_& m) {
                  std::copy_n(data_of(costs, self.size()), self.size(), self.costs.begin());
                  return self;
              })
-        .def("vehicle_types", [](const Routes& self) { return to_array(self.fleets); })
+        .def("vehicle_types", [](const Routes& self) { return to_array(self.vehicle_types); })
         .def("costs", [](const Routes& self) { return to_array(self.costs); })
         .def("keys", [](const Routes& self) {
             std::vector<Word> keys;
@@ -107,21 +107,22 @@ void bind_rows(nb::module_& m) {
         .def(nb::init<std::vector<int>, std::vector<int>, int>(), "tails"_a, "heads"_a, "vehicle_type"_a = -1)
         .def("__reduce__",
              [](const Flow& self) {
-                 return nb::make_tuple(nb::type<Flow>(), nb::make_tuple(self.tails, self.heads, self.fleet));
+                 return nb::make_tuple(nb::type<Flow>(),
+                                       nb::make_tuple(self.tails, self.heads, self.vehicle_type));
              })
         .def_ro("tails", &Flow::tails)
         .def_ro("heads", &Flow::heads)
-        .def_ro("vehicle_type", &Flow::fleet);
+        .def_ro("vehicle_type", &Flow::vehicle_type);
     nb::class_<RankOne>(m, "RankOne")
         .def(nb::init<std::vector<int>, std::vector<int>, int, RankOne::Pairs, bool>(), "requests"_a,
              "numerators"_a, "denominator"_a, "memory"_a, "forgets"_a)
         .def("__reduce__",
              [](const RankOne& self) {
                  return nb::make_tuple(nb::type<RankOne>(),
-                                       nb::make_tuple(self.items, self.numerators, self.denominator,
+                                       nb::make_tuple(self.requests, self.numerators, self.denominator,
                                                       self.memory, self.forgets));
              })
-        .def_ro("requests", &RankOne::items)
+        .def_ro("requests", &RankOne::requests)
         .def_ro("numerators", &RankOne::numerators)
         .def_ro("denominator", &RankOne::denominator)
         .def_ro("memory", &RankOne::memory)
@@ -150,25 +151,25 @@ void bind_graph(nb::module_& m) {
     nb::class_<Resource>(m, "Resource")
         .def("allows",
              [](const Resource& self, const std::vector<Node>& path) { return keeps_to(self, path); });
-    nb::class_<Meter, Resource>(m, "WindowResource")
-        .def("__init__",
-             [](Meter* self, Array<Amount> steps, std::vector<Meter::Windows> windows, Amount span) {
-                 data_of(steps, windows.size() * windows.size());
-                 new (self) Meter(to_vector(steps), std::move(windows), span);
-             });
+    nb::class_<WindowResource, Resource>(m, "WindowResource")
+        .def("__init__", [](WindowResource* self, Array<Amount> steps,
+                            std::vector<WindowResource::Windows> windows, Amount span) {
+            data_of(steps, windows.size() * windows.size());
+            new (self) WindowResource(to_vector(steps), std::move(windows), span);
+        });
     nb::class_<MixedLoad, Resource>(m, "MixedLoad")
         .def(nb::init<std::vector<Amount>, std::vector<Amount>, Amount>());
     nb::class_<Graph>(m, "Graph")
         .def("__init__",
-             [](Graph* self, int fleet, std::vector<int> item_of, Array<bool> arcs, Array<double> costs,
-                std::shared_ptr<const Meter> leading) {
-                 const std::size_t pairs = item_of.size() * item_of.size();
+             [](Graph* self, int vehicle_type, std::vector<int> request_of, Array<bool> arcs,
+                Array<double> costs, std::shared_ptr<const WindowResource> leading) {
+                 const std::size_t pairs = request_of.size() * request_of.size();
                  nb::gil_scoped_release released;
-                 new (self) Graph(fleet, std::move(item_of), data_of(arcs, pairs), data_of(costs, pairs),
-                                  std::move(leading));
+                 new (self) Graph(vehicle_type, std::move(request_of), data_of(arcs, pairs),
+                                  data_of(costs, pairs), std::move(leading));
              })
         .def("with_resources", &Graph::with_resources, "active"_a, "relaxed"_a, WithoutGil())
-        .def("with_ng_sets", &Graph::with_neighbours, WithoutGil())
+        .def("with_ng_sets", &Graph::with_ng_sets, WithoutGil())
         .def("without",
              [](const Graph& self, Array<bool> arcs) {
                  nb::gil_scoped_release released;
@@ -181,24 +182,26 @@ void bind_graph(nb::module_& m) {
         .def("admitted",
              [](const Graph& self, const Routes& routes) {
                  return select(routes, [&](int route) {
-                     return routes.fleets[route] == self.fleet && self.admits(routes.path(route));
+                     return routes.vehicle_types[route] == self.vehicle_type &&
+                            self.admits(routes.path(route));
                  });
              })
         .def_prop_ro("bytes", &Graph::bytes)
         .def_prop_ro("arc_count", [](const Graph& self) { return self.arcs.size(); });
 }
 
-void bind_effort(nb::module_& m) {
-    nb::class_<Stop>(m, "Deadline")
+void bind_limits(nb::module_& m) {
+    nb::class_<Deadline>(m, "Deadline")
         .def(nb::init<double>())
-        .def("expire", &Stop::set)
-        .def_prop_ro("remaining", &Stop::remaining);
-    nb::class_<Effort>(m, "PricingLimits")
+        .def("expire", &Deadline::expire)
+        .def_prop_ro("remaining", &Deadline::remaining);
+    nb::class_<PricingLimits>(m, "PricingLimits")
         .def(nb::init<int, int, int, int, std::int64_t, std::int64_t, Bytes, int, bool, bool, bool>(),
-             nb::kw_only(), "arcs_per_node"_a = 0, "labels_per_bucket"_a = 0, "routes"_a = Effort{}.routes,
-             "buckets_per_node"_a = Effort{}.ranges, "most_labels"_a = Effort{}.most_labels,
-             "most_work"_a = Effort{}.most_work, "most_bytes"_a = Effort{}.most_bytes, "threads"_a = 1,
-             "bidirectional"_a = true, "vectorised"_a = true, "completion_bounds"_a = true);
+             nb::kw_only(), "arcs_per_node"_a = 0, "labels_per_bucket"_a = 0,
+             "routes"_a = PricingLimits{}.routes, "buckets_per_node"_a = PricingLimits{}.buckets_per_node,
+             "most_labels"_a = PricingLimits{}.most_labels, "most_work"_a = PricingLimits{}.most_work,
+             "most_bytes"_a = PricingLimits{}.most_bytes, "threads"_a = 1, "bidirectional"_a = true,
+             "vectorised"_a = true, "completion_bounds"_a = true);
 }
 
 void bind_separation(nb::module_& m) {
@@ -213,17 +216,19 @@ void bind_separation(nb::module_& m) {
               std::vector<std::pair<std::vector<int>, int>> cuts;
               for (CapacityCut& cut :
                    separate_capacity(data_of(flows, sizes.size() * sizes.size()), sizes, capacity, most))
-                  cuts.emplace_back(std::move(cut.items), cut.routes);
+                  cuts.emplace_back(std::move(cut.requests), cut.routes);
               return cuts;
           });
     m.def(
         "separate_rank_one",
-        [](const Routes& routes, Array<double> values, const std::vector<int>& item_of, const Rows& known,
-           const Stop& stop, int most_cuts, int most_per_item, int most_items, double least_violation,
-           MemoryKind memory, Word seed) {
+        [](const Routes& routes, Array<double> values, const std::vector<int>& request_of, const Rows& known,
+           const Deadline& deadline, int most_cuts, int most_per_request, int most_requests,
+           double least_violation, MemoryKind memory, Word seed) {
             nb::gil_scoped_release released;
-            const RankOneRequest request{most_cuts, most_per_item, most_items, least_violation, memory, seed};
-            return separate_rank_one(routes, data_of(values, routes.size()), item_of, known, request, stop);
+            const RankOneSettings settings{most_cuts,       most_per_request, most_requests,
+                                           least_violation, memory,           seed};
+            return separate_rank_one(routes, data_of(values, routes.size()), request_of, known, settings,
+                                     deadline);
         },
         "routes"_a, "values"_a, "request_of"_a, "known"_a, "stop"_a, nb::kw_only(), "most_cuts"_a,
         "most_per_request"_a, "most_requests"_a, "least_violation"_a, "memory"_a, "seed"_a);
@@ -237,10 +242,10 @@ void bind_annealing(nb::module_& m) {
              "graphs"_a, "by_type"_a, "in_all"_a, "penalties"_a, "sizes"_a, WithoutGil())
         .def(
             "run",
-            [](const Annealing& self, const Routes& start, std::int64_t iterations, double heat, int most_met,
-               Word seed, const Stop& stop) {
-                Annealing::Outcome outcome = self.run(start, iterations, heat, most_met, seed, stop);
-                return std::pair{std::move(outcome.best), std::move(outcome.met)};
+            [](const Annealing& self, const Routes& start, std::int64_t iterations, double heat,
+               int most_columns, Word seed, const Deadline& deadline) {
+                Annealing::Outcome outcome = self.run(start, iterations, heat, most_columns, seed, deadline);
+                return std::pair{std::move(outcome.best), std::move(outcome.columns)};
             },
             "start"_a, "iterations"_a, "heat"_a, "most_columns"_a, "seed"_a, "stop"_a, WithoutGil());
 }
@@ -283,19 +288,19 @@ void bind_simplex(nb::module_& m) {
              })
         .def("basis", [](const Simplex& self) { return to_array(self.basis()); })
         .def("set_basis",
-             [](Simplex& self, Array<std::int8_t> places) {
-                 self.set_basis(data_of(places, self.rows() + self.columns()));
+             [](Simplex& self, Array<std::int8_t> statuses) {
+                 self.set_basis(data_of(statuses, self.rows() + self.columns()));
              })
         .def("values", [](const Simplex& self) { return to_array(self.values()); })
         .def("duals", [](const Simplex& self) { return to_array(self.duals()); })
         .def("solve", &Simplex::solve, WithoutGil())
         .def("try_row", [](Simplex& self, double lower, double upper, Indices columns, Numbers entries,
-                           int most_steps, const Stop& stop) {
+                           int most_steps, const Deadline& deadline) {
             nb::gil_scoped_release released;
             Simplex trial = self;
             trial.add_rows(&lower, &upper,
                            {{0, static_cast<int>(columns.size())}, to_vector(columns), to_vector(entries)});
-            const std::optional<double> value = trial.solve(most_steps, stop);
+            const std::optional<double> value = trial.solve(most_steps, deadline);
             std::tie(self.steps, self.work) = std::pair{trial.steps, trial.work};
             return value;
         });
@@ -306,13 +311,13 @@ void bind_simplex(nb::module_& m) {
 NB_MODULE(_core, m) {
     // A run that Ctrl-C cuts short may still hold objects when Python exits.
     nb::set_leak_warnings(false);
-    m.attr("MOST_NG_PLAIN") = kMostNeighbours;
+    m.attr("MOST_NG_PLAIN") = kMostNgPlain;
     m.attr("MOST_CUTS") = 16 * kMostCutWords;
     m.def("release_memory", release_memory, WithoutGil());
     bind_routes(m);
     bind_rows(m);
     bind_graph(m);
-    bind_effort(m);
+    bind_limits(m);
     bind_pricing<Labelling, Graph>(m, "Pricing");
     bind_separation(m);
     bind_annealing(m);

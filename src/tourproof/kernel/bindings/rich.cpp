@@ -1,7 +1,7 @@
 // The Python face of the rich labelling. _core.pyi describes it.
 #include "bindings/binding.hpp"
 #include "labelling/rich/labelling.hpp"
-#include "labelling/rich/nearby.hpp"
+#include "labelling/rich/local_search.hpp"
 
 namespace tourproof::rich {
 namespace {
@@ -35,61 +35,61 @@ auto changing(void (*change)(Graph&, Arguments...)) {
 }
 
 void bind_rules(nb::module_& m) {
-    nb::class_<Clock>(m, "TimeResource")
+    nb::class_<TimeResource>(m, "TimeResource")
         .def(
             "__init__",
-            [](Clock* self, double horizon, Array<double> gap, Array<double> delay, Array<double> shortest,
-               Array<double> service, const std::vector<std::vector<Pair>>& windows,
+            [](TimeResource* self, double horizon, Array<double> gap, Array<double> delay,
+               Array<double> shortest, Array<double> service, const std::vector<std::vector<Pair>>& windows,
                const std::vector<Quadruple>& softs,
                const std::vector<std::tuple<double, double, double>>& breaks, double hourly, double longest,
                Quadruple overtime) {
-                new (self) Clock{horizon,
-                                 table_of(gap),
-                                 table_of(delay),
-                                 table_of(shortest),
-                                 to_vector(service),
-                                 {},
-                                 structs_of<Soft>(softs),
-                                 structs_of<Break>(breaks),
-                                 hourly,
-                                 longest,
-                                 std::make_from_tuple<Surcharge>(overtime)};
+                new (self) TimeResource{horizon,
+                                        table_of(gap),
+                                        table_of(delay),
+                                        table_of(shortest),
+                                        to_vector(service),
+                                        {},
+                                        structs_of<Soft>(softs),
+                                        structs_of<Break>(breaks),
+                                        hourly,
+                                        longest,
+                                        std::make_from_tuple<Surcharge>(overtime)};
                 for (const auto& own : windows) self->windows.push_back(structs_of<Window>(own));
             },
             nb::kw_only(), "horizon"_a, "gap"_a, "delay"_a, "shortest"_a, "service"_a, "windows"_a, "softs"_a,
             "breaks"_a, "hourly"_a, "longest"_a, "overtime"_a);
-    nb::class_<Tally>(m, "SumResource")
+    nb::class_<SumResource>(m, "SumResource")
         .def(
             "__init__",
-            [](Tally* self, Array<double> by_event, std::optional<Array<double>> by_arc, double most,
+            [](SumResource* self, Array<double> by_event, std::optional<Array<double>> by_arc, double most,
                Quadruple surcharge) {
-                new (self) Tally{to_vector(by_event), table_of(by_arc), most,
-                                 std::make_from_tuple<Surcharge>(surcharge)};
+                new (self) SumResource{to_vector(by_event), table_of(by_arc), most,
+                                       std::make_from_tuple<Surcharge>(surcharge)};
             },
             "by_event"_a, "by_arc"_a.none(), "most"_a, "surcharge"_a);
-    nb::class_<Hold>(m, "LoadResource")
+    nb::class_<LoadResource>(m, "LoadResource")
         .def(
             "__init__",
-            [](Hold* self, Array<double> to_end, Array<double> from_start, Array<double> carried,
+            [](LoadResource* self, Array<double> to_end, Array<double> from_start, Array<double> carried,
                double capacity, Quadruple surcharge, std::optional<Array<double>> rates) {
-                new (self) Hold{{to_vector(to_end), to_vector(from_start)},
-                                to_vector(carried),
-                                capacity,
-                                std::make_from_tuple<Surcharge>(surcharge),
-                                table_of(rates)};
+                new (self) LoadResource{{to_vector(to_end), to_vector(from_start)},
+                                        to_vector(carried),
+                                        capacity,
+                                        std::make_from_tuple<Surcharge>(surcharge),
+                                        table_of(rates)};
             },
             "to_end"_a, "from_start"_a, "carried"_a, "capacity"_a, "surcharge"_a, "rates"_a.none());
-    using Markings = std::vector<std::tuple<Word, Word, Word, Word>>;
-    nb::class_<Marks>(m, "FlagResource")
-        .def("__init__",
-             [](Marks* self, Word at_first, const Markings& forward, const Markings& backward,
-                std::vector<Word> set_aboard, std::vector<Word> cleared_aboard, std::vector<Word> clashes) {
-                 new (self) Marks{at_first,
-                                  {structs_of<Marking>(forward), structs_of<Marking>(backward)},
-                                  std::move(set_aboard),
-                                  std::move(cleared_aboard),
-                                  std::move(clashes)};
-             });
+    using FlagChanges = std::vector<std::tuple<Word, Word, Word, Word>>;
+    nb::class_<FlagResource>(m, "FlagResource")
+        .def("__init__", [](FlagResource* self, Word at_first, const FlagChanges& forward,
+                            const FlagChanges& backward, std::vector<Word> set_while_open,
+                            std::vector<Word> cleared_while_open, std::vector<Word> clashes) {
+            new (self) FlagResource{at_first,
+                                    {structs_of<FlagChange>(forward), structs_of<FlagChange>(backward)},
+                                    std::move(set_while_open),
+                                    std::move(cleared_while_open),
+                                    std::move(clashes)};
+        });
     nb::enum_<Unloading>(m, "Unloading")
         .value("ANY", Unloading::kAnyOrder)
         .value("LAST_IN_FIRST_OUT", Unloading::kLastInFirstOut)
@@ -100,27 +100,28 @@ void bind_graph(nb::module_& m) {
     nb::class_<Graph>(m, "RichGraph")
         .def(
             "__init__",
-            [](Graph* self, int fleet, std::vector<int> item_of,
+            [](Graph* self, int vehicle_type, std::vector<int> request_of,
                const std::vector<std::tuple<int, int, int, bool, double>>& events, Array<double> costs,
-               Clock clock, std::vector<Tally> tallies, std::vector<Hold> holds, Marks marks,
-               Unloading unloading, int leading) {
-                new (self) Graph({fleet, std::move(item_of), structs_of<Event>(events), table_of(costs),
-                                  std::move(clock), std::move(tallies), std::move(holds), std::move(marks),
-                                  unloading});
+               TimeResource timing, std::vector<SumResource> sums, std::vector<LoadResource> loads,
+               FlagResource flags, Unloading unloading, int leading) {
+                new (self) Graph({vehicle_type, std::move(request_of), structs_of<Event>(events),
+                                  table_of(costs), std::move(timing), std::move(sums), std::move(loads),
+                                  std::move(flags), unloading});
                 self->leading = leading;
             },
             nb::kw_only(), "vehicle_type"_a, "request_of"_a, "events"_a, "costs"_a, "clock"_a, "tallies"_a,
             "holds"_a, "marks"_a, "unloading"_a, "leading"_a)
         .def("weighted", changing(+[](Graph& graph, double weight) { graph.weight = weight; }))
-        .def("with_active", changing(+[](Graph& graph, std::vector<bool> is_awake) {
-                 if (is_awake.size() != graph.is_awake.size() ||
-                     (graph.leading >= 0 && !is_awake[1 + graph.leading]))
-                     throw std::invalid_argument("Each resource needs a flag, and the leading one is awake.");
-                 graph.is_awake = std::move(is_awake);
-             }))
-        .def("with_ng_sets", changing(+[](Graph& graph, std::vector<std::vector<int>> items) {
-                 graph.neighbours = std::make_shared<Neighbours>(*graph.fleet, std::move(items));
-                 graph.new_bytes = graph.neighbours->bytes();
+        .def(
+            "with_active", changing(+[](Graph& graph, std::vector<bool> is_active) {
+                if (is_active.size() != graph.is_active.size() ||
+                    (graph.leading >= 0 && !is_active[1 + graph.leading]))
+                    throw std::invalid_argument("Each resource needs a flag, and the leading one is active.");
+                graph.is_active = std::move(is_active);
+            }))
+        .def("with_ng_sets", changing(+[](Graph& graph, std::vector<std::vector<int>> requests) {
+                 graph.ng_sets = std::make_shared<NgSets>(*graph.vehicle_type, std::move(requests));
+                 graph.new_bytes = graph.ng_sets->bytes();
              }))
         .def("without", changing(+[](Graph& graph, Array<bool> arcs) {
                  const bool* is_out = data_of(arcs, graph.arcs.size());
@@ -136,10 +137,10 @@ void bind_graph(nb::module_& m) {
              }))
         .def("with_cost_corrections",
              changing(+[](Graph& graph, std::vector<std::pair<std::vector<Node>, double>> more) {
-                 auto floors = std::make_shared<Floors>(*graph.floors);
-                 for (const auto& [path, cost] : more) floors->add(path, cost);
-                 graph.new_bytes = floors->bytes();
-                 graph.floors = std::move(floors);
+                 auto corrections = std::make_shared<CostCorrections>(*graph.corrections);
+                 for (const auto& [path, cost] : more) corrections->add(path, cost);
+                 graph.new_bytes = corrections->bytes();
+                 graph.corrections = std::move(corrections);
              }))
         .def("costs",
              [](const Graph& self, const Routes& routes) {
@@ -147,7 +148,7 @@ void bind_graph(nb::module_& m) {
                      Scheduler scheduler(self);
                      std::vector<double> costs(routes.size(), kInfinity);
                      for (int route = 0; route < routes.size(); ++route)
-                         if (routes.fleets[route] == self.rules().fleet &&
+                         if (routes.vehicle_types[route] == self.rules().vehicle_type &&
                              scheduler.is_ng_route(routes.path(route)))
                              costs[route] = scheduler.cost(routes.path(route));
                      return costs;
@@ -162,7 +163,7 @@ void bind_graph(nb::module_& m) {
              })
         .def("extent",
              [](const Graph& self, int node) {
-                 const auto& own = self.rules().clock.windows.at(node);
+                 const auto& own = self.rules().timing.windows.at(node);
                  const Window times =
                      own.empty() ? Window{1, 0}
                                  : within({own.front().opens, own.back().closes}, self.windows[node]);
@@ -170,16 +171,16 @@ void bind_graph(nb::module_& m) {
              })
         .def("local_search",
              [](const Graph& self, const Rows& rows, Array<double> duals, const Routes& seeds, int steps,
-                const Effort& effort, Word seed, const Stop& stop) {
-                 Nearby found = without_gil([&] {
-                     return search_nearby(self, rows, data_of(duals, rows.size()), seeds, steps, effort, seed,
-                                          stop);
+                const PricingLimits& limits, Word seed, const Deadline& deadline) {
+                 LocalSearchOutcome found = without_gil([&] {
+                     return local_search(self, rows, data_of(duals, rows.size()), seeds, steps, limits, seed,
+                                         deadline);
                  });
                  return std::pair{std::move(found.routes), found.work};
              })
         .def(
-            "drop_caches", [](const Graph& self) { self.fleet->drop_cache(); }, WithoutGil())
-        .def_prop_ro("cache_bytes", [](const Graph& self) { return self.fleet->cache_bytes(); })
+            "drop_caches", [](const Graph& self) { self.vehicle_type->drop_cache(); }, WithoutGil())
+        .def_prop_ro("cache_bytes", [](const Graph& self) { return self.vehicle_type->cache_bytes(); })
         .def_prop_ro("bytes", &Graph::bytes)
         .def_ro("weight", &Graph::weight)
         .def_prop_ro("arc_count", [](const Graph& self) { return std::ranges::count(self.arcs, true); });
@@ -190,7 +191,7 @@ void bind_graph(nb::module_& m) {
 void bind_annealing(nb::module_& m);
 
 void bind(nb::module_& m) {
-    m.attr("MOST_NG_RICH") = kMostRemembered;
+    m.attr("MOST_NG_RICH") = kMostNgRich;
     bind_rules(m);
     bind_graph(m);
     bind_pricing<Labelling, Graph, std::vector<bool>>(m, "RichPricing");

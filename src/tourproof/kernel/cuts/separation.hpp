@@ -6,21 +6,21 @@
 namespace tourproof {
 
 struct CapacityCut {
-    std::vector<int> items;
+    std::vector<int> requests;
     int routes;  // The fewest that can serve them.
     double violation;
 };
 
-// Sets S of items with x(S : S) > |S| - ceil(size(S) / capacity), the most violated first (Laporte,
-// Nobert and Desrochers 1985). `flows` is the square table of flows from item to item.
+// Sets S of requests with x(S : S) > |S| - ceil(size(S) / capacity), the most violated first (Laporte,
+// Nobert and Desrochers 1985). `flows` is the square table of flows from request to request.
 std::vector<CapacityCut> separate_capacity(const double* flows, const std::vector<std::int64_t>& sizes,
                                            std::int64_t capacity, int most);
 
 enum class MemoryKind { kArcs, kEdges, kNodes, kFull };
 
-struct RankOneRequest {
-    int most_cuts, most_per_item;
-    int most_items;  // In one cut: 3, 4 or 5.
+struct RankOneSettings {
+    int most_cuts, most_per_request;
+    int most_requests;  // In one cut: 3, 4 or 5.
     double least_violation;
     MemoryKind memory;
     Word seed;
@@ -29,7 +29,7 @@ struct RankOneRequest {
 // Violated rank-1 cuts, each with a small memory that keeps its violation. A cut that is `known` with
 // too small a memory comes back with a larger one.
 std::vector<RankOne> separate_rank_one(const Routes& routes, const double* values,
-                                       const std::vector<int>& item_of, const Rows& known,
-                                       const RankOneRequest& request, const Stop& stop);
+                                       const std::vector<int>& request_of, const Rows& known,
+                                       const RankOneSettings& settings, const Deadline& deadline);
 
 }  // namespace tourproof

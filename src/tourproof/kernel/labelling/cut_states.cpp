@@ -1,7 +1,5 @@
 #include "labelling/cut_states.hpp"
 
-#include <stdexcept>
-
 #include "order.hpp"
 
 namespace tourproof {
@@ -16,15 +14,15 @@ void set_field(Counted<std::pair<int, Word>>& words, int cut, int value) {
 
 }  // namespace
 
-CutStates::CutStates(int items, const RankOne::Pairs& arcs, const Rows& rows, const double* duals)
-    : width_(items + 1), mask_of_(width_ * width_), items_(width_) {
+CutStates::CutStates(int requests, const RankOne::Pairs& arcs, const Rows& rows, const double* duals)
+    : width_(requests + 1), mask_of_(width_ * width_), requests_(width_) {
     std::vector<std::pair<int, const RankOne*>> cuts;
     for (int k : order_by(rows.cuts.size(), [&](int k) { return duals[rows.cuts[k].first]; }))
         if (const auto& [row, cut] = rows.cuts[k]; duals[row] < 0) cuts.emplace_back(row, cut.get());
     words_ = static_cast<int>(cuts.size() + 15) / 16;
     if (words_ > kMostCutWords) throw std::length_error("The cuts do not fit into a label.");
     denominators_ = to_full_ = to_half_ = Counted<Word>(words_);
-    for (Item& item : items_) item.bit_of.resize(cuts.size(), 0xff);
+    for (Request& request : requests_) request.bit_of.resize(cuts.size(), 0xff);
 
     // The first mask serves the arcs that are in no memory.
     masks_.resize(words_ + 1);
@@ -44,9 +42,9 @@ CutStates::CutStates(int items, const RankOne::Pairs& arcs, const Rows& rows, co
         denominators_[index / 16] |= field(index, cut.denominator);
         to_full_[index / 16] |= field(index, 8 - cut.denominator);
         to_half_[index / 16] |= field(index, 8 - (cut.denominator + 1) / 2);
-        for (int k = 0; k < cut.items.size(); ++k) {
-            set_field(items_[cut.items[k]].terms, index, cut.numerators[k]);
-            watch(cut.items[k], index);
+        for (int k = 0; k < cut.requests.size(); ++k) {
+            set_field(requests_[cut.requests[k]].terms, index, cut.numerators[k]);
+            watch(cut.requests[k], index);
         }
         for (auto [from, to] : cut.memory) {
             if (const int mask = mask_of_[from * width_ + to]) {
@@ -54,12 +52,12 @@ CutStates::CutStates(int items, const RankOne::Pairs& arcs, const Rows& rows, co
                 watch(to, index);
             }
         }
-        for (int item = 0; !cut.forgets && item < width_; ++item) watch(item, index);
+        for (int request = 0; !cut.forgets && request < width_; ++request) watch(request, index);
     }
 }
 
-void CutStates::watch(int item, int cut) {
-    Item& own = items_[item];
+void CutStates::watch(int request, int cut) {
+    Request& own = requests_[request];
     if (own.bits == 3 * kDigestGroups || own.bit_of[cut] != 0xff) return;
     for (int subset = 0; subset < 8; ++subset)
         if (subset >> own.bits % 3 & 1)

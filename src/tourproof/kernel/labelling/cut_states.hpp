@@ -2,9 +2,6 @@
 // one addition moves or compares sixteen states.
 #pragma once
 
-#include <array>
-
-#include "labelling/plain/graph.hpp"
 #include "rows.hpp"
 
 namespace tourproof {
@@ -21,18 +18,18 @@ using DigestPrices = std::array<std::array<float, 8>, kDigestGroups>;
 
 class CutStates {
   public:
-    // `arcs` has the items at the two ends of each arc that labels may take.
-    CutStates(int items, const RankOne::Pairs& arcs, const Rows& rows, const double* duals);
+    // `arcs` has the requests at the two ends of each arc that labels may take.
+    CutStates(int requests, const RankOne::Pairs& arcs, const Rows& rows, const double* duals);
 
     int words() const { return words_; }
 
-    // The states that survive the arc from one item to another.
+    // The states that survive the arc from one request to another.
     const Word* remembered(int from, int to) const { return &masks_[mask_of_[from * width_ + to]]; }
 
     // Adds a visit to the states, and returns the penalties that fall due.
-    double visit(int item, Word* states) const {
+    double visit(int request, Word* states) const {
         double due = 0;
-        for (const auto& [word, numerators] : items_[item].terms) {
+        for (const auto& [word, numerators] : requests_[request].terms) {
             const Word sums = states[word] + numerators, full = (sums + to_full_[word]) & kTop;
             states[word] = sums - (denominators_[word] & (full >> 3) * 15);
             due += price(word, full);
@@ -40,7 +37,9 @@ class CutStates {
         return due;
     }
 
-    // Whether the cuts in which `ours` is ahead of `theirs` can cost it no more than `slack`.
+    // The cuts' part of dominance (Jepsen and others 2008): a path whose state is higher pays that cut at
+    // most once more than the other, whatever follows. True if those penalties add up to no more than
+    // `slack`.
     bool lead_is_within(const Word* ours, const Word* theirs, double slack) const {
         for (int word = 0; word < words_ && slack >= 0; ++word)
             slack -= price(word, ~((theirs[word] | kTop) - ours[word]) & kTop);
@@ -69,8 +68,8 @@ class CutStates {
         return cost;
     }
 
-    Digest digest(int item, const Word* states) const {
-        const Item& own = items_[item];
+    Digest digest(int request, const Word* states) const {
+        const Request& own = requests_[request];
         Digest digest = 0;
         for (const auto& [word, watched] : own.watched)
             for_each_bit((states[word] + to_half_[word]) & watched,
@@ -78,14 +77,14 @@ class CutStates {
         return digest;
     }
 
-    const DigestPrices& prices(int item) const { return items_[item].prices; }
+    const DigestPrices& prices(int request) const { return requests_[request].prices; }
     double total_penalty() const { return total_penalty_; }
 
   private:
     static constexpr Word kTop = 0x8888888888888888;
     using SparseWords = Counted<std::pair<int, Word>>;
 
-    struct Item {
+    struct Request {
         SparseWords terms, watched;
         Counted<std::uint8_t> bit_of;
         int bits = 0;
@@ -98,7 +97,7 @@ class CutStates {
         return sum;
     }
 
-    void watch(int item, int cut);
+    void watch(int request, int cut);
 
     int words_, width_;
     double total_penalty_ = 0;
@@ -107,7 +106,7 @@ class CutStates {
     Counted<Word> to_full_, to_half_;  // Adding these sets the top bit of a state that has got so far.
     Counted<Word> masks_;
     Counted<int> mask_of_;
-    Counted<Item> items_;
+    Counted<Request> requests_;
 };
 
 }  // namespace tourproof

@@ -3,9 +3,8 @@
 #pragma once
 
 #include <optional>
-#include <stdexcept>
 
-#include "labelling/effort.hpp"
+#include "labelling/limits.hpp"
 #include "rows.hpp"
 
 namespace tourproof {
@@ -13,24 +12,25 @@ namespace tourproof {
 template <typename Labelling, typename Graph>
 class Pricing {
   public:
-    // The graph and the stop must outlive it.
-    Pricing(const Graph& graph, const Rows& rows, const double* duals, const Effort& effort, const Stop& stop)
-        : graph_(graph), effort_(effort), budget_{effort.most_bytes} {
+    // The graph and the deadline must outlive it.
+    Pricing(const Graph& graph, const Rows& rows, const double* duals, const PricingLimits& limits,
+            const Deadline& deadline)
+        : graph_(graph), limits_(limits), budget_{limits.most_bytes} {
         Bytes inherited = 0;
-        if constexpr (kHasCache) inherited = graph.fleet->cache_bytes();
-        price(rows, duals, stop);
+        if constexpr (kHasCache) inherited = graph.vehicle_type->cache_bytes();
+        price(rows, duals, deadline);
         // Earlier calls may have left much that this one has no use for. It is gone now.
-        if (is_out_of_memory && inherited > effort.most_bytes / 8) price(rows, duals, stop);
+        if (is_out_of_memory && inherited > limits.most_bytes / 8) price(rows, duals, deadline);
     }
     Pricing(const Pricing&) = delete;
 
     // Makes the rest of the labels that can be in a route with a reduced cost below `gap`. The next two
     // call it, and give up if an earlier call was for a smaller gap.
-    bool sweep_to_the_ends(double gap) {
+    bool complete_labelling(double gap) {
         if (bound == -kInfinity) throw std::logic_error("Only finished exact pricing can rule routes out.");
         if (!labelling_) return false;
         if (completed_gap_) return gap <= *completed_gap_;
-        if (within_memory([&] { return labelling_->sweep_to_the_ends(gap); })) completed_gap_ = gap;
+        if (within_memory([&] { return labelling_->complete_labelling(gap); })) completed_gap_ = gap;
         if (!completed_gap_) drop_labels();
         return completed_gap_.has_value();
     }
@@ -42,7 +42,7 @@ class Pricing {
     }
 
     // The elementary routes with a reduced cost below `gap` (Baldacci, Christofides and Mingozzi 2008), but
-    // for those that give way to a better one over the same items. None if there are too many.
+    // for those that give way to a better one over the same requests. None if there are too many.
     template <typename... More>
     std::optional<Routes> enumerate(double gap, int most_labels, int most_routes, double typical_visits,
                                     const More&... more) {
@@ -63,16 +63,16 @@ class Pricing {
     std::vector<double> reduced_costs;
 
   private:
-    static constexpr bool kHasCache = requires(const Graph& graph) { graph.fleet->cache(); };
+    static constexpr bool kHasCache = requires(const Graph& graph) { graph.vehicle_type->cache(); };
 
-    void price(const Rows& rows, const double* duals, const Stop& stop) {
+    void price(const Rows& rows, const double* duals, const Deadline& deadline) {
         const std::optional<double> least = within_memory([&] {
             if constexpr (kHasCache) {
-                const auto cache = graph_.fleet->cache();
+                const auto cache = graph_.vehicle_type->cache();
                 budget_.cache = cache;
-                labelling_.emplace(graph_, *cache, rows, duals, effort_, stop);
+                labelling_.emplace(graph_, *cache, rows, duals, limits_, deadline);
             } else {
-                labelling_.emplace(graph_, rows, duals, effort_, stop);
+                labelling_.emplace(graph_, rows, duals, limits_, deadline);
             }
             return labelling_->run(rows, duals);
         });
@@ -83,7 +83,7 @@ class Pricing {
         });
         is_out_of_memory |= has_run_out;
         finished = least && !is_out_of_memory;
-        if (finished && effort_.is_exact()) bound = *least;
+        if (finished && limits_.is_exact()) bound = *least;
         if (bound == -kInfinity) drop_labels();
     }
 
@@ -97,13 +97,13 @@ class Pricing {
         } catch (const std::bad_alloc&) {
             is_out_of_memory = true;
         }
-        if constexpr (kHasCache) graph_.fleet->drop_cache();
+        if constexpr (kHasCache) graph_.vehicle_type->drop_cache();
         return {};
     }
 
     template <typename Step>
     auto from_all_labels(double gap, Step&& step) -> decltype(step()) {
-        if (!sweep_to_the_ends(gap)) return std::nullopt;
+        if (!complete_labelling(gap)) return std::nullopt;
         const Bytes before = budget_.own;
         auto result = within_memory(step);
         budget_.own = before;  // The result is the caller's.
@@ -119,7 +119,7 @@ class Pricing {
     }
 
     const Graph& graph_;
-    const Effort effort_;
+    const PricingLimits limits_;
     MemoryBudget budget_;
     std::optional<Labelling> labelling_;  // Kept only while it can rule routes out.
     std::optional<double> completed_gap_;

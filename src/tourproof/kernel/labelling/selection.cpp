@@ -13,13 +13,13 @@ Routes by_cost(const Routes& routes) {
     return sorted;
 }
 
-std::vector<int> varied(const Routes& routes, const std::vector<int>& item_of, int count) {
-    std::vector<int> distinct, chosen, uses(item_of.size());
+std::vector<int> varied(const Routes& routes, const std::vector<int>& request_of, int count) {
+    std::vector<int> distinct, chosen, uses(request_of.size());
     std::unordered_set<Word> seen;
     for (int route = 0; route < routes.size(); ++route) {
-        Word items = 0;
-        for (Node node : routes.path(route)) items += scramble(item_of[node]);
-        if (seen.insert(items).second) distinct.push_back(route);
+        Word requests = 0;
+        for (Node node : routes.path(route)) requests += scramble(request_of[node]);
+        if (seen.insert(requests).second) distinct.push_back(route);
     }
     count = std::min<int>(count, distinct.size());
     std::vector<bool> is_taken(routes.size());

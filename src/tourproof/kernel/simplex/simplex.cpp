@@ -2,7 +2,6 @@
 // nudged off them by random amounts far below the tolerances, and each pause computes them afresh.
 #include "simplex/simplex.hpp"
 
-#include <array>
 #include <numeric>
 
 namespace tourproof {
@@ -13,7 +12,7 @@ constexpr double kValueNudge = 1e-9, kCostNudge = 1e-8;
 constexpr int kStepsBetweenPauses = 200;
 
 // Two vectors over the rows, side by side, so that one load serves both. The last row stays zero.
-struct Twins {
+struct RowPairs {
     struct alignas(16) Pair {
         double first = 0, second = 0;
         Pair operator+(Pair other) const { return {first + other.first, second + other.second}; }
@@ -33,12 +32,12 @@ struct Twins {
 
 }  // namespace
 
-std::optional<double> Simplex::solve(int most_steps, const Stop& stop) {
+std::optional<double> Simplex::solve(int most_steps, const Deadline& deadline) {
     steps = 0;
     work = entries_ = 0;
     for (const Variable& variable : variables_) entries_ += variable.count + 12;
     const int hopeless = 50 * rows() + 5 * columns() + 1000;
-    for (int pauses = 0; steps < hopeless && pauses < hopeless / 50 && !stop.is_due(); ++pauses) {
+    for (int pauses = 0; steps < hopeless && pauses < hopeless / 50 && !deadline.is_due(); ++pauses) {
         if (!recompute()) {
             reinvert();
             recompute();
@@ -55,7 +54,7 @@ std::optional<double> Simplex::solve(int most_steps, const Stop& stop) {
         }
         const int last_step = std::min(most_steps, is_feasible ? steps + kStepsBetweenPauses : hopeless);
         const int before = steps;
-        if (is_feasible ? run_primal(last_step) : run_dual(last_step, stop)) continue;
+        if (is_feasible ? run_primal(last_step) : run_dual(last_step, deadline)) continue;
         if (steps == before) break;
         reinvert();
     }
@@ -68,14 +67,14 @@ bool Simplex::recompute() {
     const int size = rows();
     work += 3 * entries_ + size * size;
     for (Variable& variable : variables_) {
-        if (variable.place != kBasic &&
-            !std::isfinite(variable.place == kAtLower ? variable.lower : variable.upper))
-            variable.place = variable.place == kAtLower ? kAtUpper : kAtLower;
-        variable.value = variable.place == kBasic     ? 0
-                         : variable.place == kAtLower ? variable.lower
-                                                      : variable.upper;
+        if (variable.status != kBasic &&
+            !std::isfinite(variable.status == kAtLower ? variable.lower : variable.upper))
+            variable.status = variable.status == kAtLower ? kAtUpper : kAtLower;
+        variable.value = variable.status == kBasic     ? 0
+                         : variable.status == kAtLower ? variable.lower
+                                                       : variable.upper;
     }
-    Twins duals;
+    RowPairs duals;
     double drift = 0;
     for (int pass = 0; pass < 2; ++pass) {
         std::vector<double> residuals(size), changes(inverse_.stride()), errors(inverse_.stride());
@@ -98,7 +97,7 @@ bool Simplex::recompute() {
     for (int row = 0; row < size; ++row) duals_[row] = duals.of[row].first;
     for (Variable& variable : variables_)
         variable.reduced =
-            variable.place == kBasic ? 0 : variable.cost - variable.sign * duals.sum(variable.rows).first;
+            variable.status == kBasic ? 0 : variable.cost - variable.sign * duals.sum(variable.rows).first;
     return drift < 1e-9;
 }
 
@@ -115,12 +114,12 @@ void Simplex::move(int entering, double change) {
         variables_[basic_[position]].value -= change * alpha_[position];
 }
 
-void Simplex::exchange(int position, int entering, Place place, double* products, double* norms) {
+void Simplex::exchange(int position, int entering, Status status, double* products, double* norms) {
     inverse_.pivot(position, entering < rows() ? entering : -1, alpha_.data(), products, norms);
     Variable& leaving = variables_[std::exchange(basic_[position], entering)];
-    leaving.place = place;
-    leaving.value = place == kAtLower ? leaving.lower : leaving.upper;
-    variables_[entering].place = kBasic;
+    leaving.status = status;
+    leaving.value = status == kAtLower ? leaving.lower : leaving.upper;
+    variables_[entering].status = kBasic;
     work += 2 * entries_ / 3 + rows() * rows() / 4;
     ++steps;
 }
@@ -171,7 +170,7 @@ bool Simplex::run_primal(int last_step) {
         }
         consider(index);
     }
-    Twins twins;
+    RowPairs pairs;
     std::vector<double> products(rows());
     while (entering >= 0 && steps < last_step) {
         Variable& chosen = variables_[entering];
@@ -181,14 +180,14 @@ bool Simplex::run_primal(int last_step) {
         const int position = choose_leaving(direction, length);
         if (length == kInfinity) return false;
         if (position < 0) {
-            chosen.place = chosen.place == kAtLower ? kAtUpper : kAtLower;
+            chosen.status = chosen.status == kAtLower ? kAtUpper : kAtLower;
             return true;
         }
         move(entering, direction * length);
         const int leaving = basic_[position];
         const double pivot = alpha_[position];
         exchange(position, entering, pivot * direction > 0 ? kAtLower : kAtUpper, products.data(), nullptr);
-        for (int row = 0; row < rows(); ++row) twins.of[row] = {inverse_.at(position, row), products[row]};
+        for (int row = 0; row < rows(); ++row) pairs.of[row] = {inverse_.at(position, row), products[row]};
         entering = -1;
         steepest = 0;
         for (int index = 0; index < variables_.size(); ++index) {
@@ -198,7 +197,7 @@ bool Simplex::run_primal(int last_step) {
                 variable.reduced = -reduced / pivot;
                 variable.weight = weight / (pivot * pivot);
             } else {
-                const auto [ratio, product] = twins.sum(variable.rows);
+                const auto [ratio, product] = pairs.sum(variable.rows);
                 variable.reduced -= reduced * variable.sign * ratio;
                 variable.weight =
                     std::max(variable.weight + ratio * (ratio * weight - 2 * product), 1 + ratio * ratio);
@@ -210,7 +209,7 @@ bool Simplex::run_primal(int last_step) {
 }
 
 // A reduced cost of the wrong sign is treated as zero, which shifts that cost until the method is done.
-bool Simplex::run_dual(int most_steps, const Stop& stop) {
+bool Simplex::run_dual(int most_steps, const Deadline& deadline) {
     for (int index = 0; index < variables_.size(); ++index) {
         Variable& variable = variables_[index];
         variable.weight = 0;
@@ -220,8 +219,8 @@ bool Simplex::run_dual(int most_steps, const Stop& stop) {
     }
     std::vector<double> norms = inverse_.norms();
     std::vector<std::pair<int, double>> row_entries;
-    Twins twins;
-    while (steps < most_steps && (steps % 64 || !stop.is_due())) {
+    RowPairs pairs;
+    while (steps < most_steps && (steps % 64 || !deadline.is_due())) {
         int position = -1;
         double steepest = 0;
         for (int k = 0; k < rows(); ++k)
@@ -232,13 +231,13 @@ bool Simplex::run_dual(int most_steps, const Stop& stop) {
         Variable& leaving = variables_[basic_[position]];
         const bool is_low = leaving.value < leaving.lower;
         for (int row = 0; row < rows(); ++row)
-            twins.of[row].first = is_low ? -inverse_.at(position, row) : inverse_.at(position, row);
+            pairs.of[row].first = is_low ? -inverse_.at(position, row) : inverse_.at(position, row);
         row_entries.clear();
         double longest = kInfinity;
         for (int index = 0; index < variables_.size(); ++index) {
             const Variable& variable = variables_[index];
             if (!variable.can_move()) continue;
-            const double entry = variable.sign * twins.sum(variable.rows).first,
+            const double entry = variable.sign * pairs.sum(variable.rows).first,
                          pivot = entry * variable.direction();
             row_entries.emplace_back(index, entry);
             const double room = std::max(0.0, variable.reduced * variable.direction()) + kCostNudge / 10;

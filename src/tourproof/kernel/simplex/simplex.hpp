@@ -14,7 +14,7 @@ namespace tourproof {
 class Simplex {
   public:
     static constexpr int kMostRows = 1024;
-    enum Place : std::int8_t { kAtLower, kAtUpper, kBasic };
+    enum Status : std::int8_t { kAtLower, kAtUpper, kBasic };
 
     explicit Simplex(bool vectorised) : vectorised_(vectorised), inverse_(0, vectorised) {}
 
@@ -31,10 +31,10 @@ class Simplex {
 
     // Of the rows and then the columns.
     std::vector<std::int8_t> basis() const;
-    void set_basis(const std::int8_t* places);
+    void set_basis(const std::int8_t* statuses);
 
     // The optimum or, after the most steps, an estimate of it. None if it fails or is stopped.
-    std::optional<double> solve(int most_steps, const Stop& stop);
+    std::optional<double> solve(int most_steps, const Deadline& deadline);
 
     std::vector<double> values() const;
     const std::vector<double>& duals() const { return duals_; }
@@ -47,24 +47,24 @@ class Simplex {
         double cost = 0, lower = 0, upper = kInfinity, sign = 1;
         double value = 0, reduced = 0;
         double weight = 0;  // The squared length of its edge, or 0 if that is not known.
-        Place place = kAtLower;
+        Status status = kAtLower;
         int count = 0;
         // Each row as often as its entry says, and then kMostRows up to a multiple of four.
         std::vector<std::uint16_t> rows;
 
         void append(int row, double entry);
-        bool can_move() const { return place != kBasic && lower < upper; }
-        double direction() const { return place == kAtLower ? 1 : -1; }
+        bool can_move() const { return status != kBasic && lower < upper; }
+        double direction() const { return status == kAtLower ? 1 : -1; }
         double shortfall() const { return std::max(lower - value, value - upper); }
     };
 
     // Both are false if the LP seems unbounded or infeasible, which a master never is.
     bool run_primal(int last_step);
-    bool run_dual(int most_steps, const Stop& stop);
+    bool run_dual(int most_steps, const Deadline& deadline);
     int choose_leaving(double direction, double& length) const;
     void solve_column(const Variable& variable);
     void move(int entering, double change);
-    void exchange(int position, int entering, Place place, double* products, double* norms);
+    void exchange(int position, int entering, Status status, double* products, double* norms);
     bool recompute();
     void reinvert();
     double jitter() { return 1 + (scramble(seed_++) >> 11) * 0x1p-53; }

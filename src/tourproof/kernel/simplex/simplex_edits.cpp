@@ -1,5 +1,4 @@
 // Changes to the LP. Each keeps the basis.
-#include <stdexcept>
 
 #include "simplex/simplex.hpp"
 
@@ -26,7 +25,7 @@ void Simplex::add_rows(const double* lower, const double* upper, const SparseMat
     std::vector<std::vector<double>> in_basis(count, std::vector<double>(inverse_.stride()));
     for (int k = 0; k < count; ++k) {
         Variable& slack = variables_[basic_.emplace_back(known + k)];
-        std::tie(slack.lower, slack.upper, slack.place) = std::tuple{lower[k], upper[k], kBasic};
+        std::tie(slack.lower, slack.upper, slack.status) = std::tuple{lower[k], upper[k], kBasic};
         slack.append(known + k, -1);
         for (int entry = entries.starts[k]; entry < entries.starts[k + 1]; ++entry) {
             const int index = known + count + entries.indices[entry];
@@ -79,13 +78,13 @@ void Simplex::set_limits(int row, double lower, double upper) {
 }
 
 std::vector<std::int8_t> Simplex::basis() const {
-    std::vector<std::int8_t> places;
-    for (const Variable& variable : variables_) places.push_back(variable.place);
-    return places;
+    std::vector<std::int8_t> statuses;
+    for (const Variable& variable : variables_) statuses.push_back(variable.status);
+    return statuses;
 }
 
-void Simplex::set_basis(const std::int8_t* places) {
-    for (Variable& variable : variables_) variable.place = static_cast<Place>(*places++);
+void Simplex::set_basis(const std::int8_t* statuses) {
+    for (Variable& variable : variables_) variable.status = static_cast<Status>(*statuses++);
     reinvert();
 }
 
@@ -96,21 +95,21 @@ void Simplex::reinvert() {
     inverse_ = Inverse(size, vectorised_);
     for (int row = 0; row < size; ++row) basic_[row] = row;
     for (int index = size; index < variables_.size(); ++index) {
-        if (variables_[index].place != kBasic) continue;
+        if (variables_[index].status != kBasic) continue;
         solve_column(variables_[index]);
         int best = -1;
         double largest = 1e-7;
         for (int position = 0; position < size; ++position)
-            if (std::abs(alpha_[position]) > largest && variables_[basic_[position]].place != kBasic)
+            if (std::abs(alpha_[position]) > largest && variables_[basic_[position]].status != kBasic)
                 std::tie(best, largest) = std::pair{position, std::abs(alpha_[position])};
         if (best < 0) {
-            variables_[index].place = kAtLower;
+            variables_[index].status = kAtLower;
             continue;
         }
         inverse_.pivot(best, -1, alpha_.data(), nullptr, nullptr);
         basic_[best] = index;
     }
-    for (int index : basic_) variables_[index].place = kBasic;
+    for (int index : basic_) variables_[index].status = kBasic;
     for (Variable& variable : variables_) variable.weight = 0;
 }
 

@@ -11,23 +11,23 @@ class Annealing {
   public:
     struct Outcome {
         Routes best;
-        Routes met;  // The routes of good plans, the best plan's first.
+        Routes columns;  // The routes of good plans, the best plan's first.
     };
 
-    // `penalties` is infinite for a mandatory item. `sizes` only orders the insertions.
-    Annealing(const std::vector<const Graph*>& graphs, std::vector<Counts> by_fleet, Counts in_all,
+    // `penalties` is infinite for a mandatory request. `sizes` only orders the insertions.
+    Annealing(const std::vector<const Graph*>& graphs, std::vector<Counts> by_type, Counts in_all,
               std::vector<double> penalties, std::vector<double> sizes);
 
     // Cools from `heat`, a share of the cost of the plan's mean arc. Several threads may run at once.
-    Outcome run(const Routes& start, std::int64_t iterations, double heat, int most_met, Word seed,
-                const Stop& stop) const;
+    Outcome run(const Routes& start, std::int64_t iterations, double heat, int most_columns, Word seed,
+                const Deadline& deadline) const;
 
   private:
     class Walk;
 
-    std::vector<int> item_of_;
+    std::vector<int> request_of_;
     std::vector<TourRules> rules_;
-    std::vector<Counts> by_fleet_;
+    std::vector<Counts> by_type_;
     Counts in_all_;
     std::vector<double> penalties_, sizes_, round_trips_;
     std::vector<std::vector<int>> nodes_of_, nearest_;

@@ -6,7 +6,7 @@
 namespace tourproof {
 
 struct Tour {
-    int fleet = 0;
+    int type = 0;
     double cost = 0;
     std::vector<Node> path;
     std::vector<Amount>
@@ -15,7 +15,7 @@ struct Tour {
     int visits() const { return static_cast<int>(path.size()) - 2; }
 };
 
-// One fleet's graph, as tables.
+// One vehicle type's graph, as tables.
 class TourRules {
   public:
     explicit TourRules(const Graph& graph)
@@ -56,9 +56,9 @@ class TourRules {
         return is_feasible || size == 2;
     }
 
-    // False if the fleet cannot leave at all.
+    // False if the vehicle type cannot leave at all.
     bool begin(Tour& tour) const {
-        tour = {graph_.fleet,
+        tour = {graph_.vehicle_type,
                 0,
                 {static_cast<Node>(graph_.origin(kForward)), static_cast<Node>(graph_.origin(kBackward))},
                 {}};
@@ -75,11 +75,12 @@ class TourRules {
 
     // A quick test that most misfits fail.
     bool may_fit(const Tour& tour, int at, int node) const {
-        const Meter& meter = *graph_.leading;
-        const Amount arrival = meter.first_open(
-            kForward, node, tour.states[kForward][(at - 1) * slots_] + meter.step(tour.path[at - 1], node));
+        const WindowResource& resource = *graph_.leading;
+        const Amount arrival = resource.first_open(
+            kForward, node,
+            tour.states[kForward][(at - 1) * slots_] + resource.step(tour.path[at - 1], node));
         return arrival <=
-               meter.span() - tour.states[kBackward][at * slots_] - meter.step(node, tour.path[at]);
+               resource.span() - tour.states[kBackward][at * slots_] - resource.step(node, tour.path[at]);
     }
 
     // Whether the node can go in before position `at`.

@@ -5,26 +5,26 @@ namespace {
 
 constexpr double kLastHeat = 0.04, kLongestSplitStep = 4096;
 // A plan gives its routes if it is dearer than the best by a few arcs, and this share of all arcs.
-constexpr double kMetShare = 0.1;
+constexpr double kColumnShare = 0.1;
 constexpr int kIterationWork = 2500, kNearlyShed = 2;
 
 class Walk {
   public:
-    Walk(const Setting& setting, const Course& course, const Stop& stop)
+    Walk(const Setting& setting, const Course& course, const Deadline& deadline)
         : s_(setting),
           course_(course),
-          stop_(stop),
+          deadline_(deadline),
           chance_(course.seed),
           plan_(setting, outcome_.work),
           moves_(setting, plan_, chance_, outcome_.work) {}
 
     Annealed run(const Routes& start, const std::vector<double>& splits) {
-        moves_.begin(start, splits, stop_);
+        moves_.begin(start, splits, deadline_);
         keep(plan_.score());
         if (course_.shedding > 0) shed();
         cool();
         if (!s_.precedences.empty()) polish_splits();
-        outcome_.met = columns_.best(course_.most_met);
+        outcome_.columns = columns_.best(course_.most_columns);
         outcome_.cost = best_.cost;
         outcome_.skips = best_.skips;
         outcome_.is_plan = !best_.broken;
@@ -40,7 +40,7 @@ class Walk {
     bool goes_on(double until) {
         outcome_.work += kIterationWork;
         // Only a run that would be cut off while it is hot follows the clock.
-        if (outcome_.iterations % 16 == 0) haste_ = (0.6 - stop_.remaining() / seconds_) / 0.57;
+        if (outcome_.iterations % 16 == 0) haste_ = (0.6 - deadline_.remaining() / seconds_) / 0.57;
         if (progress() >= until) return false;
         ++outcome_.iterations;
         return true;
@@ -67,23 +67,23 @@ class Walk {
         }
     }
 
-    // Whenever all the items that it began with are served, a tour goes. A change counts as good if fewer
+    // Whenever all the requests that it began with are served, a tour goes. A change counts as good if fewer
     // are absent, or ones that have been absent less often (Christiaens and Vanden Berghe 2020).
     void shed() {
-        std::vector<double> absences(s_.items(), 1);
-        for (int item : plan_.absent()) absences[item] = s_.penalties[item] == kInfinity;
+        std::vector<double> absences(s_.requests(), 1);
+        for (int request : plan_.absent()) absences[request] = s_.penalties[request] == kInfinity;
         const auto missing = [&] {
             std::pair<int, double> total;
-            for (int item : plan_.absent())
-                total = {total.first + (absences[item] > 0), total.second + absences[item]};
+            for (int request : plan_.absent())
+                total = {total.first + (absences[request] > 0), total.second + absences[request]};
             return total;
         };
-        int fewest = s_.items() + 1;
+        int fewest = s_.requests() + 1;
         double fewest_at = 0;
         while (goes_on(course_.shedding)) {
             const auto [count, weight] = missing();
             if (count < fewest)
-                std::tie(fewest, fewest_at) = std::pair{count ? count : s_.items(), progress()};
+                std::tie(fewest, fewest_at) = std::pair{count ? count : s_.requests(), progress()};
             if (fewest > kNearlyShed && progress() > fewest_at + course_.shedding / 4) break;
             if (count == 0) {
                 if (!drop_tour(absences)) break;
@@ -95,7 +95,7 @@ class Walk {
             } else {
                 plan_.go_back();
             }
-            for (int item : plan_.absent()) absences[item] += absences[item] > 0;
+            for (int request : plan_.absent()) absences[request] += absences[request] > 0;
         }
         moves_.most_routes = s_.in_all.most;
         return_to_best();
@@ -103,7 +103,7 @@ class Walk {
 
     void return_to_best() {
         plan_.clear();
-        moves_.begin(outcome_.best, outcome_.splits, stop_);
+        moves_.begin(outcome_.best, outcome_.splits, deadline_);
         keep(plan_.score());
     }
 
@@ -127,9 +127,10 @@ class Walk {
         double least = kInfinity;
         for (int index = 0; index < plan_.tours().size(); ++index) {
             const Tour& tour = plan_.tours()[index];
-            if (!tour.visits() || plan_.used(tour.fleet) <= s_.by_fleet[tour.fleet].fewest) continue;
+            if (!tour.visits() || plan_.used(tour.type) <= s_.by_type[tour.type].fewest) continue;
             double weight = 0;
-            for (int at = 1; at <= tour.visits(); ++at) weight += absences[s_.item_at[tour.calls[at].node]];
+            for (int at = 1; at <= tour.visits(); ++at)
+                weight += absences[s_.request_at[tour.calls[at].node]];
             if (weight < least) std::tie(least, lightest) = std::pair{weight, index};
         }
         if (lightest < 0 || plan_.routes() <= std::max(1, s_.in_all.fewest)) return false;
@@ -142,8 +143,8 @@ class Walk {
     void keep(Score found) {
         const bool is_best = found < best_;
         if (is_best) note_best(found);
-        if (course_.most_met && found != now_ && found.faults() <= best_.faults() &&
-            found.cost < best_.cost + (3 + kMetShare * s_.items()) * mean_arc_)
+        if (course_.most_columns && found != now_ && found.faults() <= best_.faults() &&
+            found.cost < best_.cost + (3 + kColumnShare * s_.requests()) * mean_arc_)
             for (int index = 0; index < plan_.tours().size(); ++index)
                 if (is_best || plan_.is_touched(index)) note_route(plan_.tours()[index], found);
         now_ = found;
@@ -158,28 +159,28 @@ class Walk {
         int arcs = 0;
         for (const Tour& tour : plan_.tours()) {
             if (!tour.visits()) continue;
-            outcome_.best.add(tour.fleet, tour.path(), tour.cost);
-            const Clock& clock = s_.fleets[tour.fleet].rules.clock;
+            outcome_.best.add(tour.type, tour.path(), tour.cost);
+            const TimeResource& timing = s_.types[tour.type].rules.timing;
             // The first arc bears the fixed cost, which says nothing about the size of a move.
             for (int at = 2; at < tour.size(); ++at, ++arcs) {
                 const Call& call = tour.calls[at];
-                travel += call.price + clock.hourly * (call.gap - clock.service[call.from]);
+                travel += call.price + timing.hourly * (call.gap - timing.service[call.from]);
             }
         }
         outcome_.work += 10 * arcs;
-        mean_arc_ = travel > 0 ? travel / arcs : 0.1 * std::abs(found.cost) / s_.items();
+        mean_arc_ = travel > 0 ? travel / arcs : 0.1 * std::abs(found.cost) / s_.requests();
     }
 
     void note_route(const Tour& tour, Score found) {
         if (!tour.visits() || tour.is_short) return;
-        columns_.note(tour.fleet, tour.path(), tour.cost, found);
+        columns_.note(tour.type, tour.path(), tour.cost, found);
         outcome_.work += 100 + 10 * tour.size();
     }
 
     const Setting& s_;
     const Course& course_;
-    const Stop& stop_;
-    const double seconds_ = stop_.remaining() + 1e-9;
+    const Deadline& deadline_;
+    const double seconds_ = deadline_.remaining() + 1e-9;
     Annealed outcome_;
     Chance chance_;
     TourPlan plan_;
@@ -192,8 +193,8 @@ class Walk {
 }  // namespace
 
 Annealed anneal(const Setting& setting, const Routes& start, const std::vector<double>& splits,
-                const Course& course, const Stop& stop) {
-    return Walk(setting, course, stop).run(start, splits);
+                const Course& course, const Deadline& deadline) {
+    return Walk(setting, course, deadline).run(start, splits);
 }
 
 }  // namespace tourproof::rich

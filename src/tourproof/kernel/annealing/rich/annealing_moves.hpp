@@ -17,7 +17,7 @@ class Moves {
           openings_(plan.limits(), setting.span_rate, work) {}
 
     // Takes over what fits of the routes and the splits, and inserts the rest.
-    void begin(const Routes& start, const std::vector<double>& splits, const Stop& stop);
+    void begin(const Routes& start, const std::vector<double>& splits, const Deadline& deadline);
     bool ruin_and_recreate();
 
     int most_routes;
@@ -29,7 +29,7 @@ class Moves {
         int tour, at;
     };
 
-    void adopt_prefix(int fleet);
+    void adopt_prefix(int type);
     void begin_split(int rule, double time);
     double drawn_split(int rule);
 
@@ -37,24 +37,24 @@ class Moves {
     bool remove_string(int index, int at, double longest);
     bool swap_tails();
     bool regroup();
-    bool change_fleet(int index, int fleet);
+    bool change_type(int index, int type);
     bool move_splits();
     void choose_guests(int centre);
-    // With a stop, it builds a first plan.
-    void recreate(const Stop* stop = nullptr);
-    void gather(int item);
-    bool insert(int item, double least);
+    // With a deadline, it builds a first plan.
+    void recreate(const Deadline* deadline = nullptr);
+    void gather(int request);
+    bool insert(int request, double least);
     double bonus(int number) const;
-    void take_cheaper_fleets();
+    void take_cheaper_types();
 
     const Setting& s_;
     TourPlan& plan_;
     Chance& chance_;
     Openings openings_;
     std::vector<Cut> cuts_;
-    std::vector<int> items_, guests_;
+    std::vector<int> requests_, guests_;
     std::vector<std::pair<double, int>> queue_;
-    int free_fleet_ = -1;  // A new tour of this fleet is taken to cost nothing.
+    int free_type_ = -1;  // A new tour of this vehicle type is taken to cost nothing.
 };
 
 }  // namespace tourproof::rich

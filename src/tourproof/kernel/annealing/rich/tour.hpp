@@ -8,7 +8,7 @@ namespace tourproof::rich {
 
 // The labels of one direction at one call, as a range of those that `TourCosts` keeps.
 struct Front {
-    const Cargo* cargo = nullptr;
+    const OpenRequests* open = nullptr;
     int first = 0, count = 0;
 };
 
@@ -25,24 +25,24 @@ struct Call {
     Front fronts[2] = {};
 };
 
-// A way to add an item to a tour: its event goes before one call, and a pair's delivery before another.
+// A way to add a request to a tour: its event goes before one call, and a pair's delivery before another.
 struct Opening {
     double cost;
     int tour, event, first, last;
     double lengthening = 0;  // The part of its estimate that is for the global duration.
 };
 
-struct TourFleet;
+struct TourGraph;
 
 struct Tour {
-    int fleet = 0;
+    int type = 0;
     double cost = 0;
     std::vector<Call> calls;  // The start and the end included.
     int known[2] = {};        // How many calls have their fronts, counted from each direction's origin.
     double rest = 0;          // The breaks that must lie between its start and its end.
     double duration = 0;      // A lower bound.
     bool is_short = false;    // Of a least sum, such as a minimum load.
-    std::vector<double> tally_room, hold_room;  // The latter for each hold and the arc into each call.
+    std::vector<double> sum_room, load_room;  // The latter for each load and the arc into each call.
 
     int size() const { return static_cast<int>(calls.size()); }
     int visits() const { return size() - 2; }
@@ -54,7 +54,7 @@ struct Tour {
     }
 
     // Its cost and its survey are left to the caller.
-    void insert(const Opening& opening, const TourFleet& fleet);
+    void insert(const Opening& opening, const TourGraph& type);
 
     std::vector<Node> path() const {
         std::vector<Node> nodes;
@@ -63,26 +63,26 @@ struct Tour {
     }
 };
 
-// One fleet's graph, as the tours of all runs share it.
-struct TourFleet {
+// One vehicle type's graph, as the tours of all runs share it.
+struct TourGraph {
     struct Leg {
         float price, gap;
     };
 
     // The prices of its arcs must outlive it.
-    TourFleet(const Graph& whole, const Table& prices) : graph(whole), rules(graph.rules()), prices(prices) {
+    TourGraph(const Graph& whole, const Table& prices) : graph(whole), rules(graph.rules()), prices(prices) {
         // A tour has to be built up before it can reach a least sum.
-        for (int k = 0; k < rules.tallies.size(); ++k)
-            if (rules.tallies[k].most < 0) graph.is_awake[1 + k] = false;
+        for (int k = 0; k < rules.sums.size(); ++k)
+            if (rules.sums[k].most < 0) graph.is_active[1 + k] = false;
         const int nodes = rules.nodes();
         into_.resize(nodes * nodes);
         for (int tail = 0; tail < nodes; ++tail)
             for (int head = 0; head < nodes; ++head)
                 into_[head * nodes + tail] = {static_cast<float>(prices(tail, head)),
-                                              static_cast<float>(rules.clock.gap(tail, head))};
+                                              static_cast<float>(rules.timing.gap(tail, head))};
     }
 
-    const Side& side() const { return graph.fleet->sides[kForward]; }
+    const Side& side() const { return graph.vehicle_type->sides[kForward]; }
     const Leg* legs_into(int node) const { return &into_[node * rules.nodes()]; }
     Call call(int event) const { return {event, rules.events[event].node}; }
 
@@ -94,11 +94,11 @@ struct TourFleet {
     std::vector<Leg> into_;
 };
 
-inline void Tour::insert(const Opening& opening, const TourFleet& fleet) {
+inline void Tour::insert(const Opening& opening, const TourGraph& type) {
     keeps(opening.first, size() - opening.last);
-    if (const int partner = fleet.rules.events[opening.event].partner; partner >= 0)
-        calls.insert(calls.begin() + opening.last, fleet.call(partner));
-    calls.insert(calls.begin() + opening.first, fleet.call(opening.event));
+    if (const int partner = type.rules.events[opening.event].partner; partner >= 0)
+        calls.insert(calls.begin() + opening.last, type.call(partner));
+    calls.insert(calls.begin() + opening.first, type.call(opening.event));
 }
 
 // The global duration is at least `least`, and covers the time from `first_start` to `last_end`.
@@ -111,7 +111,7 @@ struct Workday {
     double length() const { return std::max(least, last_end - first_start); }
 };
 
-// By node, on top of every fleet's own windows.
+// By node, on top of every vehicle type's own windows.
 using Limits = std::vector<Window>;
 
 }  // namespace tourproof::rich

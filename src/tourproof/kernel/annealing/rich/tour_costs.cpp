@@ -7,15 +7,15 @@ constexpr int kStepWork = 150;
 
 }  // namespace
 
-TourCosts::TourCosts(const std::deque<TourFleet>& fleets, const Limits& limits, std::int64_t& work)
+TourCosts::TourCosts(const std::deque<TourGraph>& types, const Limits& limits, std::int64_t& work)
     : limits_(limits), work_(work), most_kept_(2000 + 30 * limits.size()) {
-    for (const TourFleet& fleet : fleets) {
+    for (const TourGraph& type : types) {
         for (Direction direction : {kForward, kBackward}) {
-            const Steps steps(fleet.graph, direction, 0);
+            const Steps steps(type.graph, direction, 0);
             steppers_.push_back({{steps},
-                                 fleet.prices,
+                                 type.prices,
                                  steps.origins(lasting_),
-                                 steps.side.empty_cargo(),
+                                 steps.side.none_open(),
                                  steps.is_symmetric()});
         }
     }
@@ -24,17 +24,18 @@ TourCosts::TourCosts(const std::deque<TourFleet>& fleets, const Limits& limits, 
 void TourCosts::clear() {
     arena_.clear();
     kept_.clear();
-    cargo_count_ = 0;
+    open_set_count_ = 0;
 }
 
 template <typename Arrive>
-void TourCosts::cross(const Stepper& steps, Labels from, const Cargo& cargo, int event, Arrive&& arrive) {
+void TourCosts::cross(const Stepper& steps, Labels from, const OpenRequests& open, int event,
+                      Arrive&& arrive) {
     if (from.empty()) return;
     const Side& side = steps.side;
     const double price = side.along(steps.prices, from[0]->event, event);
     if (price == kInfinity) return;
     const int node = side.node(event);
-    const double horizon = steps.rules.clock.horizon;
+    const double horizon = steps.rules.timing.horizon;
     const Window limit = side.direction == kForward
                              ? limits_[node]
                              : Window{horizon - limits_[node].closes, horizon - limits_[node].opens};
@@ -47,14 +48,14 @@ void TourCosts::cross(const Stepper& steps, Labels from, const Cargo& cargo, int
                 if (std::max(label->time + move.gap, move.opens) > move.closes) continue;
                 work_ += kStepWork;
                 Label& crossed = draft_.copy_of(*label);
-                if (steps.cross(crossed, cargo, event, move, price)) arrive(crossed, taken, move.closes);
+                if (steps.cross(crossed, open, event, move, price)) arrive(crossed, taken, move.closes);
             }
         }
     }
 }
 
-void TourCosts::advance(const Stepper& steps, Labels from, const Cargo& before, const Cargo& after, int event,
-                        Arena& arena) {
+void TourCosts::advance(const Stepper& steps, Labels from, const OpenRequests& before,
+                        const OpenRequests& after, int event, Arena& arena) {
     next_.clear();
     cross(steps, from, before, event, [&](Label& label, int taken, double latest) {
         if (!steps.visit(label, before, after, taken, latest)) return;
@@ -67,40 +68,41 @@ void TourCosts::advance(const Stepper& steps, Labels from, const Cargo& before, 
     });
 }
 
-double TourCosts::join(const Stepper& steps, Labels from, const Cargo& cargo, int event, Labels opposite) {
+double TourCosts::join(const Stepper& steps, Labels from, const OpenRequests& open, int event,
+                       Labels opposite) {
     double least = kInfinity;
-    cross(steps, from, cargo, event, [&](const Label& label, int taken, double) {
+    cross(steps, from, open, event, [&](const Label& label, int taken, double) {
         for (const Label* other : opposite)
             if (taken + other->taken == steps.side.break_count())
-                least = std::min(least, steps.joined(label, *other, cargo));
+                least = std::min(least, steps.joined(label, *other, open));
     });
     return least;
 }
 
 const Front& TourCosts::front(Tour& tour, Direction direction, int distance) {
-    const Stepper& own = stepper(tour.fleet, direction);
+    const Stepper& own = stepper(tour.type, direction);
     const auto call = [&](int k) -> Call& {
         return tour.calls[direction == kForward ? k : tour.size() - 1 - k];
     };
     for (int& known = tour.known[direction]; known <= distance; ++known) {
-        const Cargo* cargo = &own.nothing;
+        const OpenRequests* open = &own.nothing;
         if (known == 0) {
             next_ = own.first_labels;
         } else {
             const Front& last = call(known - 1).fronts[direction];
             const int event = call(known).event;
             bool is_handled = last.count;
-            cargo = last.cargo;
+            open = last.open;
             if (is_handled && own.rules.events[event].partner >= 0) {
-                if (cargo_count_ == cargoes_.size()) cargoes_.emplace_back();
-                Cargo& changed = cargoes_[cargo_count_++] = *cargo;
+                if (open_set_count_ == open_sets_.size()) open_sets_.emplace_back();
+                OpenRequests& changed = open_sets_[open_set_count_++] = *open;
                 is_handled = own.side.handle(event, changed);
-                cargo = &changed;
+                open = &changed;
                 work_ += kStepWork;
             }
-            advance(own, is_handled ? labels(last) : Labels{}, *last.cargo, *cargo, event, arena_);
+            advance(own, is_handled ? labels(last) : Labels{}, *last.open, *open, event, arena_);
         }
-        call(known).fronts[direction] = {cargo, static_cast<int>(kept_.size()),
+        call(known).fronts[direction] = {open, static_cast<int>(kept_.size()),
                                          static_cast<int>(next_.size())};
         for (const Label* label : next_) kept_.push_back(label);
     }
@@ -110,30 +112,30 @@ const Front& TourCosts::front(Tour& tour, Direction direction, int distance) {
 // The forward labels pass all that has changed, since a join does not compare the orders of loading.
 double TourCosts::of(Tour& tour) {
     if (!tour.visits()) return 0;
-    const Stepper& own = stepper(tour.fleet, kForward);
+    const Stepper& own = stepper(tour.type, kForward);
     const int end = tour.size() - 1;
     const int at = own.joins_anywhere ? std::clamp(tour.size() - tour.known[kBackward], 1, end) : end;
     const Front &before = front(tour, kForward, at - 1), &after = front(tour, kBackward, end - at);
-    return join(own, labels(before), *before.cargo, tour.calls[at].event, labels(after));
+    return join(own, labels(before), *before.open, tour.calls[at].event, labels(after));
 }
 
 double TourCosts::with(Tour& tour, const Opening& opening) {
-    const Stepper& steps = stepper(tour.fleet, kForward);
+    const Stepper& steps = stepper(tour.type, kForward);
     const Front& before = front(tour, kForward, opening.first - 1);
-    const Cargo* cargo = before.cargo;
+    const OpenRequests* open = before.open;
     scratch_.clear();
     now_.assign(labels(before).begin(), labels(before).end());
     const auto pass = [&](int event) {
-        const Cargo* after = cargo;
+        const OpenRequests* after = open;
         if (steps.rules.events[event].partner >= 0) {
-            Cargo& changed = trial_cargoes_[cargo == &trial_cargoes_[0]] = *cargo;
+            OpenRequests& changed = trial_open_sets_[open == &trial_open_sets_[0]] = *open;
             work_ += kStepWork;
             if (!steps.side.handle(event, changed)) return false;
             after = &changed;
         }
-        advance(steps, now_, *cargo, *after, event, scratch_);
+        advance(steps, now_, *open, *after, event, scratch_);
         std::swap(now_, next_);
-        cargo = after;
+        open = after;
         return !now_.empty();
     };
     const int partner = steps.rules.events[opening.event].partner, end = tour.size() - 1;
@@ -144,7 +146,7 @@ double TourCosts::with(Tour& tour, const Opening& opening) {
     while (is_alive && !steps.joins_anywhere && at < end) is_alive = pass(tour.calls[at++].event);
     if (!is_alive) return kInfinity;
     const Front& after = front(tour, kBackward, end - at);
-    return join(steps, now_, *cargo, tour.calls[at].event, labels(after));
+    return join(steps, now_, *open, tour.calls[at].event, labels(after));
 }
 
 }  // namespace tourproof::rich

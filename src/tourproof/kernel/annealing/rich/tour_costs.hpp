@@ -12,7 +12,7 @@ namespace tourproof::rich {
 // For one thread. Costs are infinite for what is infeasible.
 class TourCosts {
   public:
-    TourCosts(const std::deque<TourFleet>& fleets, const Limits& limits, std::int64_t& work);
+    TourCosts(const std::deque<TourGraph>& types, const Limits& limits, std::int64_t& work);
 
     double of(Tour& tour);
     double with(Tour& tour, const Opening& opening);
@@ -30,19 +30,19 @@ class TourCosts {
     struct Stepper : Steps {
         const Table& prices;
         std::vector<const Label*> first_labels;
-        Cargo nothing;
+        OpenRequests nothing;
         bool joins_anywhere;
     };
 
-    Stepper& stepper(int fleet, Direction direction) { return steppers_[2 * fleet + direction]; }
+    Stepper& stepper(int type, Direction direction) { return steppers_[2 * type + direction]; }
     Labels labels(const Front& front) const { return {kept_.data() + front.first, std::size_t(front.count)}; }
 
     template <typename Arrive>
-    void cross(const Stepper& steps, Labels from, const Cargo& cargo, int event, Arrive&& arrive);
+    void cross(const Stepper& steps, Labels from, const OpenRequests& open, int event, Arrive&& arrive);
     // Leaves the labels in `next_`.
-    void advance(const Stepper& steps, Labels from, const Cargo& before, const Cargo& after, int event,
-                 Arena& arena);
-    double join(const Stepper& steps, Labels from, const Cargo& cargo, int event, Labels opposite);
+    void advance(const Stepper& steps, Labels from, const OpenRequests& before, const OpenRequests& after,
+                 int event, Arena& arena);
+    double join(const Stepper& steps, Labels from, const OpenRequests& open, int event, Labels opposite);
 
     const Limits& limits_;
     std::int64_t& work_;
@@ -50,9 +50,9 @@ class TourCosts {
     Arena lasting_, arena_, scratch_;
     std::deque<Stepper> steppers_;
     std::vector<const Label*> kept_, now_, next_;
-    std::deque<Cargo> cargoes_;
-    int cargo_count_ = 0;
-    Cargo trial_cargoes_[2];
+    std::deque<OpenRequests> open_sets_;
+    int open_set_count_ = 0;
+    OpenRequests trial_open_sets_[2];
     Draft draft_;
 };
 

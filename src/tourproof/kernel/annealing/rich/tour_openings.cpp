@@ -5,9 +5,9 @@ namespace {
 
 constexpr int kScanWork = 60, kArcWork = 10, kEstimateWork = 30;
 
-void survey_times(Tour& tour, const TourFleet& fleet, const Limits& limits) {
-    const Side& side = fleet.side();
-    const Rules& rules = fleet.rules;
+void survey_times(Tour& tour, const TourGraph& type, const Limits& limits) {
+    const Side& side = type.side();
+    const Rules& rules = type.rules;
     double earliest = -kInfinity, leaves_by = kInfinity, driven = 0;
     int from = -1;
     for (Call& call : tour.calls) {
@@ -16,8 +16,8 @@ void survey_times(Tour& tour, const TourFleet& fleet, const Limits& limits) {
             call.price = call.gap = 0;
         } else if (call.from != from) {
             call.from = from;
-            call.price = fleet.prices(from, call.node);
-            call.gap = rules.clock.gap(from, call.node);
+            call.price = type.prices(from, call.node);
+            call.gap = rules.timing.gap(from, call.node);
         }
         from = call.node;
         const Window own = within(side.extent(call.event), limits[call.node]);
@@ -53,55 +53,55 @@ void survey_rides(Tour& tour, const Rules& rules) {
 }
 
 void survey_amounts(Tour& tour, const Rules& rules) {
-    tour.tally_room.clear();
+    tour.sum_room.clear();
     tour.is_short = false;
-    for (const Tally& tally : rules.tallies) {
-        double room = tally.most;
+    for (const SumResource& sum : rules.sums) {
+        double room = sum.most;
         for (int at = 1; at < tour.size(); ++at) {
             const Call& call = tour.calls[at];
-            room -= tally.by_event[call.event];
-            if (tally.by_arc && tour.visits()) room -= tally.by_arc(call.from, call.node);
+            room -= sum.by_event[call.event];
+            if (sum.by_arc && tour.visits()) room -= sum.by_arc(call.from, call.node);
         }
-        tour.is_short |= tally.most < 0 && room < 0 && tour.visits();
-        tour.tally_room.push_back(tally.most < 0 ? kInfinity : room);
+        tour.is_short |= sum.most < 0 && room < 0 && tour.visits();
+        tour.sum_room.push_back(sum.most < 0 ? kInfinity : room);
     }
-    tour.hold_room.resize(rules.holds.size() * tour.size());
-    double* rooms = tour.hold_room.data();
-    for (const Hold& hold : rules.holds) {
-        double room = hold.capacity;
-        for (const Call& call : tour.calls) room -= hold.stays[kBackward][call.event];
+    tour.load_room.resize(rules.loads.size() * tour.size());
+    double* rooms = tour.load_room.data();
+    for (const LoadResource& load : rules.loads) {
+        double room = load.capacity;
+        for (const Call& call : tour.calls) room -= load.stays[kBackward][call.event];
         for (const Call& call : tour.calls) {
             const Event& own = rules.events[call.event];
             *rooms++ = room;
-            room += hold.stays[kBackward][call.event] - hold.stays[kForward][call.event];
+            room += load.stays[kBackward][call.event] - load.stays[kForward][call.event];
             if (own.partner >= 0)
-                room += own.is_pickup ? -hold.carried[call.event] : hold.carried[own.partner];
+                room += own.is_pickup ? -load.carried[call.event] : load.carried[own.partner];
         }
     }
 }
 
 }  // namespace
 
-void survey(Tour& tour, const TourFleet& fleet, const Limits& limits) {
-    survey_times(tour, fleet, limits);
-    survey_rides(tour, fleet.rules);
-    survey_amounts(tour, fleet.rules);
+void survey(Tour& tour, const TourGraph& type, const Limits& limits) {
+    survey_times(tour, type, limits);
+    survey_rides(tour, type.rules);
+    survey_amounts(tour, type.rules);
 }
 
 // Of one tour, for one event.
 class Openings::Scan {
   public:
-    Scan(Openings& openings, const Tour& tour, int number, const TourFleet& fleet, int event, double bonus)
+    Scan(Openings& openings, const Tour& tour, int number, const TourGraph& type, int event, double bonus)
         : o_(openings),
           tour_(tour),
           calls_(tour.calls.data()),
-          fleet_(fleet),
-          rules_(fleet.rules),
+          type_(type),
+          rules_(type.rules),
           number_(number),
           event_(event),
           partner_(rules_.events[event].partner),
           bonus_(bonus),
-          hourly_(rules_.clock.hourly),
+          hourly_(rules_.timing.hourly),
           waiting_(tour.duration - tour.rest - tour.calls.back().driven) {}
 
     void run() {
@@ -111,11 +111,11 @@ class Openings::Scan {
         const auto is_too_early = [&](const Call& call) { return call.latest < guest.window.opens; };
         first = static_cast<int>(
             std::partition_point(calls_ + first, calls_ + std::max(first, last + 1), is_too_early) - calls_);
-        const double service = partner_ < 0 ? 0 : rules_.clock.service[rules_.events[partner_].node];
+        const double service = partner_ < 0 ? 0 : rules_.timing.service[rules_.events[partner_].node];
         int at = first;
         for (; at <= last && calls_[at - 1].earliest <= guest.window.closes; ++at) {
             const Call &before = calls_[at - 1], &next = calls_[at];
-            const TourFleet::Leg into = guest.into[before.node];
+            const TourGraph::Leg into = guest.into[before.node];
             const double price = into.price - next.price - bonus_, onward = guest.prices[next.node];
             // A pickup that lacks the arc to the next call may have its delivery in between.
             if (price + onward + time_cost(into.gap + guest.gaps[next.node] - next.gap + service) >=
@@ -137,7 +137,7 @@ class Openings::Scan {
     struct Guest {
         int node;
         Window window;
-        const TourFleet::Leg* into;
+        const TourGraph::Leg* into;
         const double *prices, *gaps;  // Of the arcs out of it.
     };
 
@@ -157,26 +157,26 @@ class Openings::Scan {
     double time_cost(double detour) const { return hourly_ * std::max(0.0, detour - waiting_); }
 
     Window window_of(int event) const {
-        return within(fleet_.side().extent(event), o_.limits_[rules_.events[event].node]);
+        return within(type_.side().extent(event), o_.limits_[rules_.events[event].node]);
     }
 
     Guest guest_of(int event) const {
         const int node = rules_.events[event].node, row = node * rules_.nodes();
-        return {node, window_of(event), fleet_.legs_into(node), &fleet_.prices.cells[row],
-                &rules_.clock.gap.cells[row]};
+        return {node, window_of(event), type_.legs_into(node), &type_.prices.cells[row],
+                &rules_.timing.gap.cells[row]};
     }
 
     bool narrow_by_amounts(int& first, int& last) const {
-        for (int k = 0; k < rules_.tallies.size(); ++k) {
-            const std::vector<double>& amounts = rules_.tallies[k].by_event;
-            if (amounts[event_] + (partner_ < 0 ? 0 : amounts[partner_]) > tour_.tally_room[k]) return false;
+        for (int k = 0; k < rules_.sums.size(); ++k) {
+            const std::vector<double>& amounts = rules_.sums[k].by_event;
+            if (amounts[event_] + (partner_ < 0 ? 0 : amounts[partner_]) > tour_.sum_room[k]) return false;
         }
-        for (int k = 0; k < rules_.holds.size() && partner_ < 0; ++k) {
-            const double* room = &tour_.hold_room[k * tour_.size()];
-            if (const double amount = rules_.holds[k].stays[kBackward][event_]; amount > 0)
+        for (int k = 0; k < rules_.loads.size() && partner_ < 0; ++k) {
+            const double* room = &tour_.load_room[k * tour_.size()];
+            if (const double amount = rules_.loads[k].stays[kBackward][event_]; amount > 0)
                 for (int at = 1; at <= last; ++at)
                     if (room[at] < amount) last = at - 1;
-            if (const double amount = rules_.holds[k].stays[kForward][event_]; amount > 0)
+            if (const double amount = rules_.loads[k].stays[kForward][event_]; amount > 0)
                 for (int at = tour_.size() - 1; at >= first; --at)
                     if (room[at] < amount) first = at + 1;
         }
@@ -184,14 +184,14 @@ class Openings::Scan {
     }
 
     bool has_room_for_pair(int at) const {
-        for (int k = 0; k < rules_.holds.size(); ++k)
-            if (rules_.holds[k].carried[event_] > tour_.hold_room[k * tour_.size() + at]) return false;
+        for (int k = 0; k < rules_.loads.size(); ++k)
+            if (rules_.loads[k].carried[event_] > tour_.load_room[k * tour_.size() + at]) return false;
         return true;
     }
 
     bool enter(Trip& trip, const Guest& guest) const {
         trip.go(guest.node, guest.into[trip.node].gap, guest.window);
-        const Soft& soft = rules_.clock.softs[guest.node];
+        const Soft& soft = rules_.timing.softs[guest.node];
         if (soft.late) trip.price += soft.late * std::max(0.0, trip.time - soft.end);
         return trip.time <= guest.window.closes;
     }
@@ -228,13 +228,13 @@ class Openings::Scan {
         const double gap = guest.gaps[next.node], remaining = end.driven - next.driven;
         if (trip.time + gap > next.latest || trip.driven + gap - left_at - next.gap > next.ride_slack) return;
         o_.work_ += kEstimateWork;
-        const Clock& clock = rules_.clock;
+        const TimeResource& timing = rules_.timing;
         const double ends = std::max(trip.time + gap + remaining, next.ends_from);
         const double leaves = std::min(trip.leaves_by, next.latest - gap - trip.driven);
         const double duration = std::max(trip.driven + gap + remaining + tour_.rest, ends - leaves);
-        if (duration > std::min(clock.longest, end.latest - calls_[0].earliest)) return;
-        double cost = trip.price + guest.prices[next.node] + clock.hourly * (duration - tour_.duration);
-        if (const Soft& soft = clock.softs[guest.node]; soft.early)
+        if (duration > std::min(timing.longest, end.latest - calls_[0].earliest)) return;
+        double cost = trip.price + guest.prices[next.node] + timing.hourly * (duration - tour_.duration);
+        if (const Soft& soft = timing.softs[guest.node]; soft.early)
             cost += soft.early * std::max(0.0, soft.start - (next.latest - gap));
         const double lengthening =
             o_.span_rate_
@@ -247,8 +247,8 @@ class Openings::Scan {
 
     bool keeps_sums_on_arcs(int first, int last) const {
         const int one = rules_.events[event_].node, other = partner_ < 0 ? one : rules_.events[partner_].node;
-        for (int k = 0; k < rules_.tallies.size() && tour_.visits(); ++k) {
-            const Table& table = rules_.tallies[k].by_arc;
+        for (int k = 0; k < rules_.sums.size() && tour_.visits(); ++k) {
+            const Table& table = rules_.sums[k].by_arc;
             if (!table) continue;
             const auto detour = [&](int at, int in, int out) {
                 const int tail = calls_[at - 1].node, head = calls_[at].node;
@@ -256,7 +256,7 @@ class Openings::Scan {
                        table(tail, head);
             };
             if ((first == last ? detour(first, one, other)
-                               : detour(first, one, one) + detour(last, other, other)) > tour_.tally_room[k])
+                               : detour(first, one, one) + detour(last, other, other)) > tour_.sum_room[k])
                 return false;
         }
         return true;
@@ -265,7 +265,7 @@ class Openings::Scan {
     Openings& o_;
     const Tour& tour_;
     const Call* calls_;
-    const TourFleet& fleet_;
+    const TourGraph& type_;
     const Rules& rules_;
     const int number_, event_, partner_;
     const double bonus_, hourly_, waiting_;
@@ -277,9 +277,9 @@ void Openings::begin(int most, double above, double below, const Workday& workda
     std::tie(most_, above_, below_) = std::tuple{most, above, below};
 }
 
-void Openings::scan(const Tour& tour, int number, const TourFleet& fleet, int event, double bonus) {
+void Openings::scan(const Tour& tour, int number, const TourGraph& type, int event, double bonus) {
     work_ += kScanWork;
-    Scan(*this, tour, number, fleet, event, bonus).run();
+    Scan(*this, tour, number, type, event, bonus).run();
 }
 
 void Openings::add(const Opening& opening) {

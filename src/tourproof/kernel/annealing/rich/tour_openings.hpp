@@ -1,4 +1,4 @@
-// Where an item might fit into tours, by quick tests of times, rides and loads, and at about what cost.
+// Where a request might fit into tours, by quick tests of times, rides and loads, and at about what cost.
 #pragma once
 
 #include "annealing/rich/tour.hpp"
@@ -6,7 +6,7 @@
 namespace tourproof::rich {
 
 // Brings all of a tour up to date but its cost and its fronts.
-void survey(Tour& tour, const TourFleet& fleet, const Limits& limits);
+void survey(Tour& tour, const TourGraph& type, const Limits& limits);
 
 // Gathers the few openings that seem cheapest.
 class Openings {
@@ -17,7 +17,7 @@ class Openings {
     // It is to keep this many, of those whose estimates lie strictly between the two.
     void begin(int most, double above, double below, const Workday& workday);
     // `event` is a pair's pickup, or has no partner. `bonus` is taken off the estimates.
-    void scan(const Tour& tour, int number, const TourFleet& fleet, int event, double bonus);
+    void scan(const Tour& tour, int number, const TourGraph& type, int event, double bonus);
 
     const std::vector<Opening>& found() const { return found_; }  // The cheapest first.
     bool is_full() const { return found_.size() == most_; }

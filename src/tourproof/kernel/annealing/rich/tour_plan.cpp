@@ -13,16 +13,16 @@ constexpr Window kAlways{-kInfinity, kInfinity};
 TourPlan::TourPlan(const Setting& setting, std::int64_t& work)
     : s_(setting),
       work_(work),
-      limits_(setting.item_at.size(), kAlways),
-      costs_(setting.fleets, limits_, work),
-      tour_of_(setting.items(), -1),
-      is_pinned_(setting.items()) {
-    for (const TourFleet& fleet : s_.fleets) {
+      limits_(setting.request_at.size(), kAlways),
+      costs_(setting.types, limits_, work),
+      tour_of_(setting.requests(), -1),
+      is_pinned_(setting.requests()) {
+    for (const TourGraph& type : s_.types) {
         Tour& blank = blanks_.emplace_back();
-        blank.fleet = static_cast<int>(blanks_.size()) - 1;
-        blank.calls = {fleet.call(fleet.rules.origin(kForward)), fleet.call(fleet.rules.origin(kBackward))};
+        blank.type = static_cast<int>(blanks_.size()) - 1;
+        blank.calls = {type.call(type.rules.origin(kForward)), type.call(type.rules.origin(kBackward))};
         resurvey(blank);
-        for (Node node : s_.prefixes[blank.fleet]) is_pinned_[s_.item_at[node]] = true;
+        for (Node node : s_.prefixes[blank.type]) is_pinned_[s_.request_at[node]] = true;
     }
     clear();
 }
@@ -33,15 +33,15 @@ void TourPlan::clear() {
     std::ranges::fill(tour_of_, -1);
     std::ranges::fill(limits_, kAlways);
     now_ = {};
-    now_.absent.resize(s_.items());
+    now_.absent.resize(s_.requests());
     std::iota(now_.absent.begin(), now_.absent.end(), 0);
-    now_.used.resize(s_.fleets.size());
+    now_.used.resize(s_.types.size());
     now_.splits.assign(s_.precedences.size(), std::nan(""));
     kept_ = now_;
 }
 
 int TourPlan::position(int node) const {
-    const int index = tour_of_[s_.item_at[node]];
+    const int index = tour_of_[s_.request_at[node]];
     if (index < 0) return -1;
     const std::vector<Call>& calls = tours_[index].calls;
     const auto call = std::ranges::find(calls, node, &Call::node);
@@ -60,18 +60,18 @@ Workday TourPlan::workday() const {
 
 Score TourPlan::score() const {
     Score score{std::max(0, s_.in_all.fewest - routes()), 0, s_.span_rate * workday().length()};
-    for (int fleet = 0; fleet < blanks_.size(); ++fleet)
-        score.broken += std::max(0, s_.by_fleet[fleet].fewest - used(fleet));
+    for (int type = 0; type < blanks_.size(); ++type)
+        score.broken += std::max(0, s_.by_type[type].fewest - used(type));
     for (const Tour& tour : tours_) {
         score.cost += tour.cost;
         score.broken += tour.is_short;
     }
     for (double time : now_.splits) score.broken += std::isnan(time);
-    for (int item : now_.absent) {
-        if (s_.penalties[item] == kInfinity) {
+    for (int request : now_.absent) {
+        if (s_.penalties[request] == kInfinity) {
             ++score.skips;
         } else {
-            score.cost += s_.penalties[item];
+            score.cost += s_.penalties[request];
         }
     }
     return score;
@@ -86,21 +86,21 @@ void TourPlan::insert(const Opening& opening, double added_cost) {
     const int index = opening.tour < 0 ? open(-1 - opening.tour) : opening.tour;
     Tour& tour = touch(index);
     const Event& event = s_.event(opening.event);
-    tour.insert(opening, s_.fleets[tour.fleet]);
+    tour.insert(opening, s_.types[tour.type]);
     tour.cost += added_cost;
-    tour_of_[event.item] = index;
-    std::erase(now_.absent, event.item);
+    tour_of_[event.request] = index;
+    std::erase(now_.absent, event.request);
     resurvey(tour);
 }
 
-bool TourPlan::adopt(int fleet, Path visits) {
-    if (!has_spare(fleet) || routes() >= s_.in_all.most) return false;
-    const TourFleet& own = s_.fleets[fleet];
-    std::vector<int> events(visits.size(), -1), items;
+bool TourPlan::adopt(int type, Path visits) {
+    if (!has_spare(type) || routes() >= s_.in_all.most) return false;
+    const TourGraph& own = s_.types[type];
+    std::vector<int> events(visits.size(), -1), requests;
     for (int at = 0; at < visits.size(); ++at) {
-        const int item = s_.item_at.at(visits[at]);
-        if (item < 0 || tour_of_[item] >= 0 || std::ranges::count(items, item)) continue;
-        for (int event : s_.first_events[item]) {
+        const int request = s_.request_at.at(visits[at]);
+        if (request < 0 || tour_of_[request] >= 0 || std::ranges::count(requests, request)) continue;
+        for (int event : s_.first_events[request]) {
             if (s_.event(event).node != visits[at]) continue;
             if (const int partner = s_.event(event).partner; partner >= 0) {
                 const auto other = std::find(visits.begin() + at, visits.end(), s_.event(partner).node);
@@ -108,28 +108,28 @@ bool TourPlan::adopt(int fleet, Path visits) {
                 events[other - visits.begin()] = partner;
             }
             events[at] = event;
-            items.push_back(item);
+            requests.push_back(request);
             break;
         }
     }
-    Tour tour = blanks_[fleet];
+    Tour tour = blanks_[type];
     tour.keeps(1, 1);
     for (int event : events)
         if (event >= 0) tour.calls.insert(tour.calls.end() - 1, own.call(event));
-    if (items.empty() || costs_.of(tour) == kInfinity) return false;
-    const int index = open(fleet);
+    if (requests.empty() || costs_.of(tour) == kInfinity) return false;
+    const int index = open(type);
     tours_[index] = std::move(tour);
     enlist(index, 1, tours_[index].visits());
-    std::erase_if(now_.absent, [&](int item) { return tour_of_[item] >= 0; });
+    std::erase_if(now_.absent, [&](int request) { return tour_of_[request] >= 0; });
     return settle(index);
 }
 
-bool TourPlan::remove(int index, std::span<const int> items) {
-    if (items.empty()) return tours_[index].cost < kInfinity;
-    for (int item : items)
-        if (std::exchange(tour_of_[item], -1) >= 0) now_.absent.push_back(item);
+bool TourPlan::remove(int index, std::span<const int> requests) {
+    if (requests.empty()) return tours_[index].cost < kInfinity;
+    for (int request : requests)
+        if (std::exchange(tour_of_[request], -1) >= 0) now_.absent.push_back(request);
     const auto is_out = [&](const Call& call) {
-        return s_.item_at[call.node] >= 0 && tour_of_[s_.item_at[call.node]] < 0;
+        return s_.request_at[call.node] >= 0 && tour_of_[s_.request_at[call.node]] < 0;
     };
     Tour& tour = tours_[index];
     const int leading = static_cast<int>(std::ranges::find_if(tour.calls, is_out) - tour.calls.begin());
@@ -141,17 +141,18 @@ bool TourPlan::remove(int index, std::span<const int> items) {
     touch(index).keeps(leading, trailing);
     std::erase_if(tour.calls, is_out);
     if (!tour.visits()) {
-        --now_.used[tour.fleet];
+        --now_.used[tour.type];
         --now_.routes;
     }
     return settle(index);
 }
 
 bool TourPlan::empty(int index) {
-    std::vector<int> items;
+    std::vector<int> requests;
     for (const Call& call : tours_[index].calls)
-        if (const int item = s_.item_at[call.node]; item >= 0 && !is_pinned_[item]) items.push_back(item);
-    return remove(index, items);
+        if (const int request = s_.request_at[call.node]; request >= 0 && !is_pinned_[request])
+            requests.push_back(request);
+    return remove(index, requests);
 }
 
 bool TourPlan::move_call(int index, int from, int to) {
@@ -163,10 +164,10 @@ bool TourPlan::move_call(int index, int from, int to) {
     return settle(index);
 }
 
-bool TourPlan::change_fleet(int index, int fleet) {
+bool TourPlan::change_type(int index, int type) {
     Tour& tour = touch(index);
-    --now_.used[std::exchange(tour.fleet, fleet)];
-    ++now_.used[fleet];
+    --now_.used[std::exchange(tour.type, type)];
+    ++now_.used[type];
     tour.keeps(0, 0);
     for (Call& call : tour.calls) call.from = -1;
     return settle(index);
@@ -177,7 +178,7 @@ bool TourPlan::swap_tails(int one, int at_one, int other, int at_other) {
     const std::vector<Call> tail(first.calls.begin() + at_one, first.calls.end());
     const int known[] = {std::min(first.known[kBackward], first.size() - at_one),
                          std::min(second.known[kBackward], second.size() - at_other)};
-    const auto graft = [&, is_alike = first.fleet == second.fleet](
+    const auto graft = [&, is_alike = first.type == second.type](
                            int index, int at, std::span<const Call> calls, int known_calls) {
         Tour& tour = tours_[index];
         tour.calls.erase(tour.calls.begin() + at, tour.calls.end());
@@ -187,7 +188,7 @@ bool TourPlan::swap_tails(int one, int at_one, int other, int at_other) {
         if (!is_alike)
             for (Call& call : tour.calls) call.from = -1;
         enlist(index, at, tour.visits());
-        now_.used[tour.fleet] -= !tour.visits();
+        now_.used[tour.type] -= !tour.visits();
         now_.routes -= !tour.visits();
     };
     graft(one, at_one, std::span(second.calls).subspan(at_other), known[1]);
@@ -203,7 +204,7 @@ bool TourPlan::split(int rule, double time) {
     for (int end : {0, 1}) {
         for (int node : s_.precedences[rule].nodes[end]) {
             if (const int at = position(node); at >= 0) {
-                Tour& tour = touch(changed[end] = tour_of_[s_.item_at[node]]);
+                Tour& tour = touch(changed[end] = tour_of_[s_.request_at[node]]);
                 tour.keeps(at, tour.size() - 1 - at);
             }
         }
@@ -215,7 +216,7 @@ void TourPlan::set_limits(int rule) {
     for (const std::vector<int>& nodes : s_.precedences[rule].nodes) {
         for (int node : nodes) {
             Window& limit = limits_[node] = kAlways;
-            for (int number : s_.rules_of[s_.item_at[node]]) {
+            for (int number : s_.rules_of[s_.request_at[node]]) {
                 const Precedence& other = s_.precedences[number];
                 const double time = now_.splits[number];
                 if (std::isnan(time)) continue;
@@ -244,7 +245,7 @@ void TourPlan::go_back() {
         std::swap(tours_[index], saved_[index]);
         enlist(index, 1, tours_[index].visits());
     }
-    for (int item : now_.absent) tour_of_[item] = -1;
+    for (int request : now_.absent) tour_of_[request] = -1;
     for (int rule : moved_splits_) set_limits(rule);
     keep();
 }
@@ -258,26 +259,26 @@ Tour& TourPlan::touch(int index) {
     return tours_[index];
 }
 
-int TourPlan::open(int fleet) {
+int TourPlan::open(int type) {
     const int index = static_cast<int>(std::ranges::find(tours_, 0, &Tour::visits) - tours_.begin());
     if (index == tours_.size()) {
-        tours_.push_back(blanks_[fleet]);
+        tours_.push_back(blanks_[type]);
         saved_.emplace_back();
         is_touched_.push_back(false);
     }
-    touch(index) = blanks_[fleet];
-    ++now_.used[fleet];
+    touch(index) = blanks_[type];
+    ++now_.used[type];
     ++now_.routes;
     return index;
 }
 
 void TourPlan::enlist(int index, int first, int last) {
-    for (int at = first; at <= last; ++at) tour_of_[s_.item_at[tours_[index].calls[at].node]] = index;
+    for (int at = first; at <= last; ++at) tour_of_[s_.request_at[tours_[index].calls[at].node]] = index;
 }
 
 void TourPlan::resurvey(Tour& tour) {
     work_ += kTourWork + kCallWork * tour.size();
-    survey(tour, s_.fleets[tour.fleet], limits_);
+    survey(tour, s_.types[tour.type], limits_);
 }
 
 bool TourPlan::settle(int index) {

@@ -9,7 +9,7 @@ namespace tourproof::rich {
 
 struct Score {
     int broken;  // Routes that are lacking or short of a least sum, and rules that are lifted.
-    int skips;   // Of mandatory items.
+    int skips;   // Of mandatory requests.
     double cost;
 
     int faults() const { return 2 * broken + skips; }
@@ -27,29 +27,29 @@ class TourPlan {
     const std::vector<int>& absent() const { return now_.absent; }
     const std::vector<double>& splits() const { return now_.splits; }
     const Limits& limits() const { return limits_; }
-    int tour_of(int item) const { return tour_of_[item]; }
-    int position(int node) const;  // In its item's tour, or -1.
-    int used(int fleet) const { return now_.used[fleet]; }
+    int tour_of(int request) const { return tour_of_[request]; }
+    int position(int node) const;  // In its request's tour, or -1.
+    int used(int type) const { return now_.used[type]; }
     int routes() const { return now_.routes; }
-    bool has_spare(int fleet) const { return used(fleet) < s_.by_fleet[fleet].most; }
+    bool has_spare(int type) const { return used(type) < s_.by_type[type].most; }
     Workday workday() const;
     Score score() const;  // With a lower bound on the cost of the global duration.
 
-    // For an opening, the number -1 - k stands for a new tour of the fleet k.
+    // For an opening, the number -1 - k stands for a new tour of the vehicle type k.
     const Tour& tour(int number) const { return number < 0 ? blanks_[-1 - number] : tours_[number]; }
     double added_cost(const Opening& opening);
     void insert(const Opening& opening, double added_cost);
 
-    // Adds a tour of those visits whose items are absent and served whole, unless that is infeasible.
-    bool adopt(int fleet, Path visits);
-    // Takes the items out of one tour.
-    bool remove(int index, std::span<const int> items);
-    // But for the items of its fleet's prefix.
+    // Adds a tour of those visits whose requests are absent and served whole, unless that is infeasible.
+    bool adopt(int type, Path visits);
+    // Takes the requests out of one tour.
+    bool remove(int index, std::span<const int> requests);
+    // But for the requests of its vehicle type's prefix.
     bool empty(int index);
-    bool is_pinned(int item) const { return is_pinned_[item]; }
+    bool is_pinned(int request) const { return is_pinned_[request]; }
     bool move_call(int index, int from, int to);
-    bool change_fleet(int index, int fleet);
-    // No pair may be aboard before either call.
+    bool change_type(int index, int type);
+    // No pair may be open before either call.
     bool swap_tails(int one, int at_one, int other, int at_other);
     // Not a number lifts the rule.
     bool split(int rule, double time);
@@ -66,7 +66,7 @@ class TourPlan {
     };
 
     Tour& touch(int index);
-    int open(int fleet);
+    int open(int type);
     void enlist(int index, int first, int last);
     void resurvey(Tour& tour);
     bool settle(int index);

@@ -4,15 +4,15 @@
 namespace tourproof {
 
 // Beyond the meeting point, all of a label's completions are among the opposite labels made so far.
-bool Labelling::sweep_to_the_ends(double gap) {
-    const Counted<Store> halves[2] = {sweeps_[kForward].stores, sweeps_[kBackward].stores};
+bool Labelling::complete_labelling(double gap) {
+    const Counted<Store> halves[2] = {passes_[kForward].stores, passes_[kBackward].stores};
     std::atomic<bool> is_whole = true;
-    share_out(2, effort_.threads, [&](int side, int) {
-        Sweep& sweep = sweeps_[side];
-        if (effort_.completion_bounds) sweep.require_completion(&halves[1 - side], gap);
-        while (is_whole && sweep.finished_ranges < priced_.buckets)
-            if (!sweep.advance()) is_whole = false;
-        sweep.require_completion(nullptr, kInfinity);
+    share_out(2, limits_.threads, [&](int side, int) {
+        LabellingPass& pass = passes_[side];
+        if (limits_.completion_bounds) pass.require_completion(&halves[1 - side], gap);
+        while (is_whole && pass.finished_ranges < priced_.buckets)
+            if (!pass.advance()) is_whole = false;
+        pass.require_completion(nullptr, kInfinity);
     });
     return is_whole;
 }
@@ -21,10 +21,10 @@ bool Labelling::sweep_to_the_ends(double gap) {
 // dominated by such a label, and so has at least this much.
 std::optional<Amount> Labelling::first_useful(Direction direction, const Link& link, double gap,
                                               std::int64_t& work) const {
-    const Store& sources = sweeps_[direction].stores[link.from];
-    const Store& store = sweeps_[opposite(direction)].stores[link.to];
+    const Store& sources = passes_[direction].stores[link.from];
+    const Store& store = passes_[opposite(direction)].stores[link.to];
     Probe probe;
-    for (const Sweep::Entry& entry : sweeps_[direction].ordered[link.from]) {
+    for (const LabellingPass::Entry& entry : passes_[direction].ordered[link.from]) {
         const Amount lead = priced_.arrival(direction, link, entry.lead);
         if (lead == kNever) break;
         work += 5;
@@ -32,7 +32,7 @@ std::optional<Amount> Labelling::first_useful(Direction direction, const Link& l
         if ((sources[entry.index].memory & link.barred) ||
             !priced_.cross(direction, link, sources, entry.index, lead, probe))
             continue;
-        if (priced_.completion(probe, priced_.graph.item_of[link.to], store, gap, false, work) >= 0)
+        if (priced_.completion(probe, priced_.graph.request_of[link.to], store, gap, false, work) >= 0)
             return entry.lead;
     }
     return std::nullopt;
@@ -43,10 +43,10 @@ std::optional<Graph> Labelling::eliminate(double gap) {
     Counted<Arc> arcs = graph.arcs;
     Counted<char> is_useful(arcs.size(), true);
     for (Direction direction : {kForward, kBackward}) {
-        share_out(graph.nodes(), effort_.threads, [&](int node, int) {
+        share_out(graph.nodes(), limits_.threads, [&](int node, int) {
             std::int64_t work = 0;
             for (const Link& link : priced_.links_into[direction][node]) {
-                if (!is_useful[link.arc] || stop_.is_due()) continue;
+                if (!is_useful[link.arc] || deadline_.is_due()) continue;
                 const std::optional<Amount> lead = first_useful(direction, link, gap, work);
                 is_useful[link.arc] = lead.has_value();
                 if (!lead) continue;

@@ -1,8 +1,7 @@
 // Lists elementary paths by their number of visits. A path goes on only if a backward label completes it
-// within the gap, and gives way to a cheaper one over the same items that uses no more of any resource.
-#include <numeric>
-
+// within the gap.
 #include "labelling/plain/labelling.hpp"
+#include "labelling/trail.hpp"
 #include "threads.hpp"
 
 namespace tourproof {
@@ -12,7 +11,7 @@ namespace {
 struct Layer {
     struct Details {
         double true_cost;
-        Word key;      // A hash of the items.
+        Word key;      // A hash of the requests.
         int previous;  // The path before it in its chain of the hash table.
         int trail;     // Its parent's place in the trail and, once the layer is done, its own.
         bool is_beaten;
@@ -20,7 +19,7 @@ struct Layer {
 
     Layer(int slots, int words, int set_words) : labels(slots, words), set_words(set_words) {}
 
-    const Word* items(int index) const { return sets.data() + std::size_t(index) * set_words; }
+    const Word* requests(int index) const { return sets.data() + std::size_t(index) * set_words; }
 
     Labels labels;
     int set_words;
@@ -30,13 +29,14 @@ struct Layer {
 
 class Enumeration {
   public:
-    Enumeration(const PricedGraph& priced, const Counted<Store>& backward, double gap, const Stop& stop)
+    Enumeration(const PricedGraph& priced, const Counted<Store>& backward, double gap,
+                const Deadline& deadline)
         : priced_(priced),
           graph_(priced.graph),
           backward_(backward),
           gap_(gap),
-          stop_(stop),
-          empty_(graph_.all_slots, priced.cuts.words(), graph_.items() / 64 + 1) {}
+          deadline_(deadline),
+          empty_(graph_.all_slots, priced.cuts.words(), graph_.requests() / 64 + 1) {}
 
     std::optional<Routes> run(int most_labels, int most_routes, double typical_visits, int threads) {
         const int start = graph_.origin(kForward), end = graph_.origin(kBackward);
@@ -47,7 +47,7 @@ class Enumeration {
         layers[start].labels.push(root, root.slots, root.states);
         layers[start].sets.resize(empty_.set_words);
         layers[start].details.push_back({0.0, 0, -1, 0, false});
-        trail_.push_back({static_cast<Node>(start), -1});
+        trail_.add(start, -1);
         room_ = most_labels;
         double size_before = 1, visits = 0;
         for (std::size_t known = 0; known < trail_.size(); ++visits) {
@@ -62,9 +62,9 @@ class Enumeration {
             for (int node = 0; node < graph_.nodes(); ++node) {
                 for (Layer::Details& each : layers[node].details) {
                     if (each.is_beaten) continue;
-                    trail_.push_back({static_cast<Node>(node), each.trail});
-                    each.trail = static_cast<int>(trail_.size()) - 1;
-                    if (node == end) routes.add(graph_.fleet, path_to(each.trail), each.true_cost);
+                    each.trail = trail_.add(node, each.trail);
+                    if (node == end)
+                        routes.add(graph_.vehicle_type, trail_.path_to(each.trail), each.true_cost);
                 }
             }
             if (routes.size() > most_routes) return std::nullopt;
@@ -75,15 +75,10 @@ class Enumeration {
     std::atomic<std::int64_t> work = 0;
 
   private:
-    struct Step {
-        Node node;
-        int parent;
-    };
-
-    static bool holds(const Word* items, int item) { return items[item / 64] >> item % 64 & 1; }
+    static bool has(const Word* requests, int request) { return requests[request / 64] >> request % 64 & 1; }
 
     void fill(int node, const Counted<Layer>& layers, Layer& layer) {
-        const int item = graph_.item_of[node];
+        const int request = graph_.request_of[node];
         const bool is_end = node == graph_.origin(kBackward);
         const Store& store = backward_[node];
         Counted<int> chains(64, -1);
@@ -92,7 +87,7 @@ class Enumeration {
         for (const Link& link : priced_.links_into[kForward][node]) {
             const Layer& from = layers[link.from];
             if (from.details.empty()) continue;
-            if (room_ < 0 || stop_.is_due()) {
+            if (room_ < 0 || deadline_.is_due()) {
                 room_ = -1;
                 break;
             }
@@ -103,19 +98,21 @@ class Enumeration {
                 if (lead == kNever ||
                     from.labels[index].cost + link.cost + priced_.reachable(store, lead).cheapest >= gap_)
                     continue;
-                if (from.details[index].is_beaten || holds(from.items(index), item)) continue;
+                if (from.details[index].is_beaten || has(from.requests(index), request)) continue;
                 if (!cross(link, from, index, lead, probe)) continue;
                 own_work += 40;
-                if (double limit = gap_; priced_.completion(probe, item, store, limit, false, own_work) < 0)
+                if (double limit = gap_;
+                    priced_.completion(probe, request, store, limit, false, own_work) < 0)
                     continue;
                 own_work += 100;
-                probe.cost += priced_.cuts.visit(item, probe.states);
+                probe.cost += priced_.cuts.visit(request, probe.states);
                 const Layer::Details& parent = from.details[index];
                 layer.labels.push(probe, probe.slots, probe.states);
-                layer.sets.insert(layer.sets.end(), from.items(index), from.items(index) + layer.set_words);
-                layer.sets[layer.sets.size() - layer.set_words + item / 64] |= Word{1} << item % 64;
+                layer.sets.insert(layer.sets.end(), from.requests(index),
+                                  from.requests(index) + layer.set_words);
+                layer.sets[layer.sets.size() - layer.set_words + request / 64] |= Word{1} << request % 64;
                 layer.details.push_back({parent.true_cost + graph_.arcs[link.arc].cost,
-                                         parent.key + scramble(item), -1, parent.trail, false});
+                                         parent.key + scramble(request), -1, parent.trail, false});
                 compare_newest(layer, chains, is_end);
             }
             room_ -= layer.labels.size() - before;
@@ -123,20 +120,23 @@ class Enumeration {
         work += own_work;
     }
 
-    // With every resource, and with all the neighbours that the path has visited as its memory.
+    // With every resource, and with all of the ng-set that the path has visited as its memory.
     bool cross(const Link& link, const Layer& from, int index, Amount lead, Probe& probe) const {
         const int resources = static_cast<int>(graph_.resources.size());
         if (!priced_.extend_resources(kForward, link, resources, from.labels.slots(index), probe.slots))
             return false;
         static_cast<Label&>(probe) = {from.labels[index].cost + link.cost, lead, 0, link.from, index};
-        const std::vector<int>& neighbours = graph_.neighbours[graph_.item_of[link.to]];
-        for (int bit = 0; bit < neighbours.size(); ++bit)
-            probe.memory |= Memory{holds(from.items(index), neighbours[bit])} << bit;
+        const std::vector<int>& ng_set = graph_.ng_sets[graph_.request_of[link.to]];
+        for (int bit = 0; bit < ng_set.size(); ++bit)
+            probe.memory |= NgMemory{has(from.requests(index), ng_set[bit])} << bit;
         for (int word = 0; word < priced_.cuts.words(); ++word)
             probe.states[word] = from.labels.states(index)[word] & link.remembered[word];
         return true;
     }
 
+    // Dominance: of two paths over the same requests to the same node, the one of lower true cost beats the
+    // other if it uses no more of any resource, relaxed ones included. Duals and cuts play no part, so the
+    // cheapest route for each set of requests stays, whatever the master's rows are by then.
     void compare_newest(Layer& layer, Counted<int>& chains, bool is_end) const {
         const int newest = layer.labels.size() - 1;
         const auto chain_of = [&](int index) -> int& {
@@ -152,7 +152,7 @@ class Enumeration {
         }
         for (int other = chain_of(newest); other >= 0; other = layer.details[other].previous) {
             if (layer.details[other].is_beaten ||
-                !std::equal(layer.items(other), layer.items(other + 1), layer.items(newest)))
+                !std::equal(layer.requests(other), layer.requests(other + 1), layer.requests(newest)))
                 continue;
             const auto [better, worse] = ranks_before(layer.details[other], layer.details[newest])
                                              ? std::pair{other, newest}
@@ -168,32 +168,18 @@ class Enumeration {
                std::equal(labels.slots(one), labels.slots(one + 1), labels.slots(other), std::less_equal{});
     }
 
-    // Ties go by the nodes, the last first, and never by duals. Otherwise two branches of the tree could
-    // each drop an optimal route for its twin, which only the other branch allows.
     bool ranks_before(const Layer::Details& one, const Layer::Details& other) const {
         if (std::abs(one.true_cost - other.true_cost) > kTie) return one.true_cost < other.true_cost;
-        int ours = one.trail, theirs = other.trail;
-        while (ours != theirs && trail_[ours].node == trail_[theirs].node) {
-            ours = trail_[ours].parent;
-            theirs = trail_[theirs].parent;
-        }
-        return trail_[ours].node <= trail_[theirs].node;
-    }
-
-    std::vector<Node> path_to(int step) const {
-        std::vector<Node> path;
-        for (; step >= 0; step = trail_[step].parent) path.push_back(trail_[step].node);
-        std::ranges::reverse(path);
-        return path;
+        return trail_.wins_tie(one.trail, other.trail);
     }
 
     const PricedGraph& priced_;
     const Graph& graph_;
     const Counted<Store>& backward_;
     const double gap_;
-    const Stop& stop_;
+    const Deadline& deadline_;
     const Layer empty_;
-    Counted<Step> trail_;  // All that is kept of earlier layers.
+    Trail trail_;
     std::atomic<std::int64_t> room_ = 0;
 };
 
@@ -201,8 +187,8 @@ class Enumeration {
 
 std::optional<Routes> Labelling::enumerate(double gap, int most_labels, int most_routes,
                                            double typical_visits) {
-    Enumeration enumeration(priced_, sweeps_[kBackward].stores, gap, stop_);
-    std::optional<Routes> routes = enumeration.run(most_labels, most_routes, typical_visits, effort_.threads);
+    Enumeration enumeration(priced_, passes_[kBackward].stores, gap, deadline_);
+    std::optional<Routes> routes = enumeration.run(most_labels, most_routes, typical_visits, limits_.threads);
     work_ += enumeration.work;
     return routes;
 }

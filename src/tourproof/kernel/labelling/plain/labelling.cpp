@@ -5,44 +5,44 @@
 
 namespace tourproof {
 
-Labelling::Labelling(const Graph& graph, const Rows& rows, const double* duals, const Effort& effort,
-                     const Stop& stop)
-    : effort_(effort),
-      stop_(stop),
-      priced_(graph, rows, duals, effort),
-      sweeps_{{priced_, kForward, effort_, stop}, {priced_, kBackward, effort_, stop}},
+Labelling::Labelling(const Graph& graph, const Rows& rows, const double* duals, const PricingLimits& limits,
+                     const Deadline& deadline)
+    : limits_(limits),
+      deadline_(deadline),
+      priced_(graph, rows, duals, limits),
+      passes_{{priced_, kForward, limits_, deadline}, {priced_, kBackward, limits_, deadline}},
       work_(60 * graph.arcs.size()) {}
 
 std::optional<double> Labelling::run(const Rows&, const double*) {
-    if (!meet() || !join()) return std::nullopt;
+    if (!meet() || !concatenate()) return std::nullopt;
     // The best route may have lost a tie at each of its nodes.
     return (joins_.empty() ? 0.0 : joins_.front().cost) - kTie * priced_.graph.nodes();
 }
 
-// The sweeps take ranges from the two ends until they meet, so neither needs to guess the middle
+// The passes take ranges from the two ends until they meet, so neither needs to guess the middle
 // (Tilk, Rothenbächer, Gschwind and Irnich 2017).
 bool Labelling::meet() {
     std::atomic<int> ranges = priced_.buckets;
     std::atomic<bool> is_whole = true;
-    on_threads(effort_.bidirectional ? std::min(2, effort_.threads) : 1, [&](int thread, bool is_alone) {
+    on_threads(limits_.bidirectional ? std::min(2, limits_.threads) : 1, [&](int thread, bool is_alone) {
         while (is_whole && ranges-- > 0) {
             const bool goes_back =
-                is_alone ? effort_.bidirectional && sweeps_[kForward].work > sweeps_[kBackward].work
+                is_alone ? limits_.bidirectional && passes_[kForward].work > passes_[kBackward].work
                          : thread == 1;
-            if (!sweeps_[goes_back ? kBackward : kForward].advance()) is_whole = false;
+            if (!passes_[goes_back ? kBackward : kForward].advance()) is_whole = false;
         }
     });
     return is_whole;
 }
 
 // Every route has one arc on which it leaves the forward ranges. This finds each arc's best few.
-bool Labelling::join() {
+bool Labelling::concatenate() {
     const Graph& graph = priced_.graph;
-    const Sweep& forward = sweeps_[kForward];
+    const LabellingPass& forward = passes_[kForward];
     Counted<Counted<Join>> found(graph.nodes());
     std::atomic<bool> is_whole = true;
-    share_out(graph.nodes(), labels() > 5000 ? effort_.threads : 1, [&](int node, int) {
-        const Store& store = sweeps_[kBackward].stores[node];
+    share_out(graph.nodes(), labels() > 5000 ? limits_.threads : 1, [&](int node, int) {
+        const Store& store = passes_[kBackward].stores[node];
         const Counted<Link>& links = priced_.links_into[kForward][node];
         std::int64_t work = 0, next_look = 0;
         Probe probe;
@@ -52,7 +52,7 @@ bool Labelling::join() {
             // In order of cost, and each with another forward label.
             std::array<Join, kJoinsPerArc> best;
             best.fill({0.0, &link, -1, -1});
-            for (const Sweep::Entry& entry : forward.waiting(node, k)) {
+            for (const LabellingPass::Entry& entry : forward.waiting(node, k)) {
                 const Amount lead = priced_.arrival(kForward, link, entry.lead);
                 if (lead == kNever) break;
                 work += 5;
@@ -62,7 +62,8 @@ bool Labelling::join() {
                     !priced_.cross(kForward, link, sources, entry.index, lead, probe))
                     continue;
                 work += 40;
-                if (const int other = priced_.completion(probe, graph.item_of[node], store, cost, true, work);
+                if (const int other =
+                        priced_.completion(probe, graph.request_of[node], store, cost, true, work);
                     other >= 0) {
                     best.back() = {cost, &link, entry.index, other};
                     for (int at = kJoinsPerArc - 1; at > 0 && cost < best[at - 1].cost; --at)
@@ -70,7 +71,7 @@ bool Labelling::join() {
                 }
                 if (work > next_look) {
                     next_look = work + 1'000'000;
-                    if (stop_.is_due() || (work_ + work) / 2 > effort_.most_work) is_whole = false;
+                    if (deadline_.is_due() || (work_ + work) / 2 > limits_.most_work) is_whole = false;
                     if (!is_whole) break;
                 }
             }
@@ -83,7 +84,7 @@ bool Labelling::join() {
     for (const Counted<Join>& own : found) joins.insert(joins.end(), own.begin(), own.end());
     std::ranges::sort(joins, {}, &Join::cost);
     joins_.assign(joins.begin(),
-                  joins.begin() + std::min<std::size_t>(joins.size(), std::max(1, 20 * effort_.routes)));
+                  joins.begin() + std::min<std::size_t>(joins.size(), std::max(1, 20 * limits_.routes)));
     return is_whole;
 }
 
@@ -94,13 +95,13 @@ std::pair<Routes, std::vector<double>> Labelling::best_routes() const {
     std::vector<Node> path;
     for (const Join& join : joins_) {
         path.clear();
-        sweeps_[kForward].trace(join.link->from, join.forward, path);
+        passes_[kForward].trace(join.link->from, join.forward, path);
         std::ranges::reverse(path);
-        sweeps_[kBackward].trace(join.link->to, join.backward, path);
-        all.add(graph.fleet, path, join.cost);
+        passes_[kBackward].trace(join.link->to, join.backward, path);
+        all.add(graph.vehicle_type, path, join.cost);
     }
-    for (int route : varied(all, graph.item_of, effort_.routes)) {
-        routes.add(graph.fleet, all.path(route), graph.cost_of(all.path(route)));
+    for (int route : varied(all, graph.request_of, limits_.routes)) {
+        routes.add(graph.vehicle_type, all.path(route), graph.cost_of(all.path(route)));
         reduced_costs.push_back(all.costs[route]);
     }
     return {std::move(routes), std::move(reduced_costs)};

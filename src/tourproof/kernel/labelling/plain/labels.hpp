@@ -1,6 +1,7 @@
 // Labels, and the store that holds those of one node.
 #pragma once
 
+#include "labelling/plain/graph.hpp"
 #include "labelling/scan.hpp"
 
 namespace tourproof {
@@ -9,7 +10,7 @@ namespace tourproof {
 struct Label {
     double cost;  // Reduced.
     Amount lead;  // Of the leading resource.
-    Memory memory;
+    NgMemory memory;
     int parent_node, parent;  // The label that it extends; node -1 if there is none.
 };
 
@@ -62,21 +63,7 @@ class Store : public Labels {
     using Labels::Labels;
 
     void add(const Label& label, const Amount* slots, const Word* states, Digest digest) {
-        const int place = size() % kBlock, stride = kFirstSlotLane + slots_;
-        const float cost = static_cast<float>(label.cost);
-        if (place == 0) {
-            lanes_.resize(lanes_.size() + stride);
-            // No sieve lets a vacant place through.
-            std::ranges::fill(lanes_[lanes_.size() - stride + kLeadLane].of, kNever);
-            costs_.push_back({cost, costs_.empty() ? cost : costs_.back().least_so_far});
-        }
-        Lane* own = &lanes_[lanes_.size() - stride];
-        own[kCostLane].of[place] = std::bit_cast<std::int32_t>(cost);
-        own[kMemoryLane].of[place] = label.memory;
-        own[kDigestLane].of[place] = digest;
-        own[kLeadLane].of[place] = label.lead;
-        for (int slot = 0; slot < slots_; ++slot) own[kFirstSlotLane + slot].of[place] = slots[slot];
-        costs_.back() = {std::min(costs_.back().least, cost), std::min(costs_.back().least_so_far, cost)};
+        lanes_.add(size(), static_cast<float>(label.cost), label.memory, digest, label.lead, slots, slots_);
         cheapest_ = std::min(cheapest_, label.cost);
         push(label, slots, states);
     }
@@ -87,28 +74,14 @@ class Store : public Labels {
         return bucket < prefixes_.size() ? prefixes_[bucket] : Prefix{size(), cheapest_};
     }
 
-    // Offers accept(index) the labels that pass the sieve, in the blocks that hold those from `first` up
-    // to `last`, until it returns true. Later labels come first: they tend to be cheaper.
     template <typename Accept>
     bool any_of(int first, int last, Scan scan, const Sieve& sieve, std::int64_t& work,
                 Accept&& accept) const {
-        const int skipped = first / kBlock, blocks = (last + kBlock - 1) / kBlock - skipped;
-        const Lane* lanes = lanes_.data() + skipped * (kFirstSlotLane + slots_);
-        int block = blocks;
-        bool is_found = false;
-        while (!is_found) {
-            unsigned passed = scan(lanes, costs_.data() + skipped, sieve, block);
-            if (!passed) break;
-            for (; passed && !is_found; passed &= passed - 1, work += 20)
-                is_found = accept((skipped + block) * kBlock + std::countr_zero(passed));
-        }
-        work += 20 + 6 * (blocks - block);
-        return is_found;
+        return lanes_.any_of<6, 20>(first, last, scan, sieve, work, accept);
     }
 
   private:
-    Counted<Lane> lanes_;
-    Counted<BlockCosts> costs_;
+    Lanes lanes_;
     Counted<Prefix> prefixes_;
     double cheapest_ = kInfinity;
 };

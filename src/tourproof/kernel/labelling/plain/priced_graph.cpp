@@ -30,37 +30,39 @@ std::vector<bool> promising_arcs(const Graph& graph, const Counted<double>& redu
     return is_chosen;
 }
 
-RankOne::Pairs arcs_between_items(const Graph& graph, const Rows& rows) {
+RankOne::Pairs arcs_between_requests(const Graph& graph, const Rows& rows) {
     RankOne::Pairs arcs;
     if (rows.cuts.empty()) return arcs;
-    for (const Arc& arc : graph.arcs) arcs.emplace_back(graph.item_of[arc.tail], graph.item_of[arc.head]);
+    for (const Arc& arc : graph.arcs)
+        arcs.emplace_back(graph.request_of[arc.tail], graph.request_of[arc.head]);
     return arcs;
 }
 
 }  // namespace
 
-PricedGraph::PricedGraph(const Graph& graph, const Rows& rows, const double* duals, const Effort& effort)
+PricedGraph::PricedGraph(const Graph& graph, const Rows& rows, const double* duals,
+                         const PricingLimits& limits)
     : graph(graph),
-      cuts(graph.items(), arcs_between_items(graph, rows), rows, duals),
+      cuts(graph.requests(), arcs_between_requests(graph, rows), rows, duals),
       span(graph.leading->span()),
-      scan_(choose_scan(effort.vectorised)),
+      scan_(choose_scan(limits.vectorised)),
       has_holes_(graph.leading->has_holes()),
-      has_completion_bounds_(effort.completion_bounds),
+      has_completion_bounds_(limits.completion_bounds),
       float_slack_(2e-6 * cuts.total_penalty() + 2 * kTie),
       all_digest_bits_(cuts.words() ? (Digest{1} << 3 * kDigestGroups) - 1 : 0) {
     for (const auto& resource : graph.resources)
         first_slot_.push_back(first_slot_.back() + resource->slots());
     Counted<double> reduced;
     for (const Arc& arc : graph.arcs)
-        reduced.push_back(arc.cost - rows.arc_dual(graph.fleet, arc.tail, arc.head, duals));
-    const std::vector<bool> is_chosen = promising_arcs(graph, reduced, effort.arcs_per_node);
+        reduced.push_back(arc.cost - rows.arc_dual(graph.vehicle_type, arc.tail, arc.head, duals));
+    const std::vector<bool> is_chosen = promising_arcs(graph, reduced, limits.arcs_per_node);
 
     Amount least_step = span + 1;
     for (auto& links : links_into) links.resize(graph.nodes());
     for (int index = 0; index < graph.arcs.size(); ++index) {
         if (!is_chosen[index]) continue;
         const Arc& arc = graph.arcs[index];
-        const Word* remembered = cuts.remembered(graph.item_of[arc.tail], graph.item_of[arc.head]);
+        const Word* remembered = cuts.remembered(graph.request_of[arc.tail], graph.request_of[arc.head]);
         for (Direction way : {kForward, kBackward})
             links_into[way][arc.to(way)].push_back(
                 {arc.crossing[way], arc.from(way), arc.to(way), index, arc.step, reduced[index], remembered});
@@ -68,7 +70,7 @@ PricedGraph::PricedGraph(const Graph& graph, const Rows& rows, const double* dua
             least_step = std::min(least_step, arc.step);
     }
     // If no step is shorter than a bucket is wide, one pass finishes each bucket.
-    bucket_width = std::max(least_step, span / effort.ranges + 1);
+    bucket_width = std::max(least_step, span / limits.buckets_per_node + 1);
     buckets = span / bucket_width + 1;
 }
 
@@ -81,14 +83,14 @@ bool PricedGraph::begin(Direction direction, int resources, Probe& probe) const 
     return graph.leading->begin(direction, node, &probe.lead);
 }
 
-int PricedGraph::completion(const Probe& probe, int item, const Store& store, double& limit, bool wants_best,
-                            std::int64_t& work) const {
+int PricedGraph::completion(const Probe& probe, int request, const Store& store, double& limit,
+                            bool wants_best, std::int64_t& work) const {
     Amount room[kMostSlots];
-    for (int index = 0; index < graph.awake; ++index)
+    for (int index = 0; index < graph.active; ++index)
         graph.resources[index]->room(probe.slots + first_slot_[index], room + first_slot_[index]);
-    Sieve sieve{loosely(limit - probe.cost), probe.memory, cuts.digest(item, probe.states),
-                span - probe.lead,           room,         graph.awake_slots,
-                &cuts.prices(item)};
+    Sieve sieve{loosely(limit - probe.cost), probe.memory, cuts.digest(request, probe.states),
+                span - probe.lead,           room,         graph.active_slots,
+                &cuts.prices(request)};
     int best = -1;
     store.any_of(0, reachable(store, probe.lead).count, scan_, sieve, work, [&](int other) {
         const double cost =

@@ -2,7 +2,7 @@
 // dominated or joined. Work is counted in steps of roughly a nanosecond, and never read off a clock.
 #pragma once
 
-#include "labelling/effort.hpp"
+#include "labelling/limits.hpp"
 #include "labelling/plain/labels.hpp"
 
 namespace tourproof {
@@ -17,7 +17,7 @@ struct Link : Crossing {
 
 class PricedGraph {
   public:
-    PricedGraph(const Graph& graph, const Rows& rows, const double* duals, const Effort& effort);
+    PricedGraph(const Graph& graph, const Rows& rows, const double* duals, const PricingLimits& limits);
 
     // The leading resource after the link, or kNever.
     Amount arrival(Direction direction, const Link& link, Amount lead) const {
@@ -29,8 +29,8 @@ class PricedGraph {
     // The path that is only the direction's origin, with this many of the resources.
     bool begin(Direction direction, int resources, Probe& probe) const;
 
-    bool extend_resources(Direction direction, const Link& link, int resources, const Amount* before,
-                          Amount* after) const {
+    TOURPROOF_INLINE bool extend_resources(Direction direction, const Link& link, int resources,
+                                           const Amount* before, Amount* after) const {
         const Arc& arc = graph.arcs[link.arc];
         for (int index = 0; index < resources; ++index) {
             for (int slot = first_slot_[index]; slot < first_slot_[index + 1]; ++slot)
@@ -43,12 +43,12 @@ class PricedGraph {
 
     // Takes a label across a link that neither its memory nor its `lead` on arrival bars. The cuts have
     // yet to count the visit, since a label that it is joined with has counted it already.
-    bool cross(Direction direction, const Link& link, const Labels& labels, int index, Amount lead,
-               Probe& probe) const {
-        if (!extend_resources(direction, link, graph.awake, labels.slots(index), probe.slots)) return false;
+    TOURPROOF_INLINE bool cross(Direction direction, const Link& link, const Labels& labels, int index,
+                                Amount lead, Probe& probe) const {
+        if (!extend_resources(direction, link, graph.active, labels.slots(index), probe.slots)) return false;
         const Label& label = labels[index];
-        const Memory memory =
-            graph.translate(label.memory & link.kept, graph.item_of[link.from], graph.item_of[link.to]);
+        const NgMemory memory =
+            graph.translate(label.memory & link.kept, graph.request_of[link.from], graph.request_of[link.to]);
         static_cast<Label&>(probe) = {label.cost + link.cost, lead, memory | link.gained, link.from, index};
         const Word* states = labels.states(index);
         for (int word = 0; word < cuts.words(); ++word)
@@ -56,13 +56,16 @@ class PricedGraph {
         return true;
     }
 
-    // Whether a stored label, from `first` on, does at least as well whatever follows: it uses no more,
-    // remembers no more, and costs no more even if it pays each cut in which it is ahead.
-    bool is_dominated(const Label& label, const Amount* slots, const Word* states, Digest digest, int item,
+    // Dominance. A stored label of the same node, from `first` on, dominates this one if it
+    //  - holds no more of the leading resource, nor in any slot of an active one,
+    //  - remembers no request that this one does not, and
+    //  - costs no more, even if it pays each cut in which its state is higher.
+    // This needs only that less is never worse in a `Resource`, and no triangle inequality.
+    bool is_dominated(const Label& label, const Amount* slots, const Word* states, Digest digest, int request,
                       const Store& store, int first, std::int64_t& work) const {
-        const Sieve sieve{loosely(label.cost), ~label.memory, ~digest & all_digest_bits_,
-                          label.lead,          slots,         graph.awake_slots,
-                          &cuts.prices(item)};
+        const Sieve sieve{loosely(label.cost),  ~label.memory, ~digest & all_digest_bits_,
+                          label.lead,           slots,         graph.active_slots,
+                          &cuts.prices(request)};
         return store.any_of(first, store.size(), scan_, sieve, work, [&](int other) {
             return cuts.lead_is_within(store.states(other), states, label.cost + kTie - store[other].cost);
         });
@@ -76,7 +79,7 @@ class PricedGraph {
 
     // An opposite label that completes the probe at a cost below `limit`, or -1. If `wants_best`, the
     // cheapest. `limit` becomes the cost.
-    int completion(const Probe& probe, int item, const Store& store, double& limit, bool wants_best,
+    int completion(const Probe& probe, int request, const Store& store, double& limit, bool wants_best,
                    std::int64_t& work) const;
 
     const Graph& graph;

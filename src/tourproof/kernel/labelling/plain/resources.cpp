@@ -1,9 +1,9 @@
-// With a virtual method here, the others are compiled here too, and not for size with the bindings.
+// With a virtual method here, the others are compiled here too, and not with the less optimised bindings.
 #include "labelling/plain/resources.hpp"
 
 namespace tourproof {
 
-Meter::Meter(std::vector<Amount> steps, std::vector<Windows> windows, Amount span)
+WindowResource::WindowResource(std::vector<Amount> steps, std::vector<Windows> windows, Amount span)
     : steps_(std::move(steps)), span_(span) {
     for (const Windows& own : windows) {
         Windows& mirrored = windows_[kBackward].emplace_back();
@@ -14,7 +14,7 @@ Meter::Meter(std::vector<Amount> steps, std::vector<Windows> windows, Amount spa
     windows_[kForward] = std::move(windows);
 }
 
-bool Meter::begin(Direction direction, int node, Amount* state) const {
+bool WindowResource::begin(Direction direction, int node, Amount* state) const {
     return (*state = first_open(direction, node, 0)) != kNever;
 }
 

@@ -23,11 +23,11 @@ class Resource {
 
 // A quantity from 0 to `span` that grows along each arc and waits for a window at each node. Going
 // backward, the state is `span` minus the largest value from which the path can still be finished.
-class Meter final : public Resource {
+class WindowResource final : public Resource {
   public:
     using Windows = std::vector<std::pair<Amount, Amount>>;
 
-    Meter(std::vector<Amount> steps, std::vector<Windows> windows, Amount span);
+    WindowResource(std::vector<Amount> steps, std::vector<Windows> windows, Amount span);
 
     Amount span() const { return span_; }
     bool has_holes() const { return has_holes_; }
@@ -61,7 +61,7 @@ class Meter final : public Resource {
     bool has_holes_ = false;
 };
 
-// Deliveries that ride from the start and pickups that ride to the end, in one hold (Dell'Amico,
+// Deliveries that ride from the start and pickups that ride to the end, in one space (Dell'Amico,
 // Righini and Salani 2006). Slot 0 is what the path's shipments put on the rest of the route, and
 // slot 1 their highest load on the path itself.
 class MixedLoad final : public Resource {

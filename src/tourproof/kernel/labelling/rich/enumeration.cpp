@@ -1,8 +1,10 @@
 // Lists elementary paths by their number of visits. A path goes on only if a backward label completes it
 // within the gap.
+#include <string_view>
 #include <unordered_map>
 
 #include "labelling/rich/labelling.hpp"
+#include "labelling/trail.hpp"
 
 namespace tourproof::rich {
 namespace {
@@ -12,8 +14,8 @@ struct Layer {
     struct Partial {
         const Label* label;
         double duals;  // The part of its cost that is not true.
-        Word key;      // A hash of the items.
-        Place place;
+        Word key;      // A hash of the requests.
+        LabelState state;
         int trail;     // Its parent's place in the trail and, once the layer is done, its own.
         int previous;  // The path before it in its chain of the hash table.
         Node node;
@@ -22,33 +24,33 @@ struct Layer {
 
     Arena arena;
     Counted<Partial> paths;
-    Counted<Word> sets;  // Of the items of each.
+    Counted<Word> sets;  // Of the requests of each.
     Counted<int> chains = Counted<int>(64, -1);
 };
 
 class Enumeration {
   public:
-    Enumeration(const Graph& graph, const PricedGraph& priced, const Shelves& backward, double gap,
-                const std::vector<bool>& pinned, const Stop& stop)
+    Enumeration(const Graph& graph, const PricedGraph& priced, const Buckets& backward, double gap,
+                const std::vector<bool>& pinned, const Deadline& deadline)
         : priced_(priced),
-          graph_(woken(graph)),
+          graph_(all_active(graph)),
           steps_(graph_, kForward, priced.cuts.words()),
-          places_(priced.places[kForward]),
+          label_states_(priced.label_states[kForward]),
           backward_(backward),
           gap_(gap),
           pinned_(pinned),
-          stop_(stop),
-          words_(graph_.rules().items() / 64 + 1),
+          deadline_(deadline),
+          words_(graph_.rules().requests() / 64 + 1),
           scheduler_(graph_) {}
 
     std::optional<Routes> run(int most_labels, int most_routes, double typical_visits) {
         const Rules& rules = graph_.rules();
         const Node start = static_cast<Node>(rules.nodes() - 2);
         Layer layer;
-        trail_.push_back({start, -1});
+        trail_.add(start, -1);
         for (const Label* label : steps_.origins(layer.arena))
             layer.paths.push_back(
-                {label, 0, 0, places_.origin(label->taken), 0, -1, start, pinned_[start], false});
+                {label, 0, 0, label_states_.origin(label->taken), 0, -1, start, pinned_[start], false});
         layer.sets.resize(words_ * layer.paths.size());
         room_ = most_labels;
         double size_before = 1;
@@ -59,17 +61,12 @@ class Enumeration {
             Layer next;
             if (!extend(layer, next) || routes_.size() > most_routes) return std::nullopt;
             layer = std::move(next);
-            for (Layer::Partial& each : layer.paths) {
-                if (each.is_beaten) continue;
-                trail_.push_back({each.node, each.trail});
-                each.trail = static_cast<int>(trail_.size()) - 1;
-            }
+            for (Layer::Partial& each : layer.paths)
+                if (!each.is_beaten) each.trail = trail_.add(each.node, each.trail);
         }
-        Counted<int> kept;
-        for (int route = 0; route < routes_.size(); ++route)
-            if (routes_.costs[route] < kInfinity) kept.push_back(route);
         Routes routes;
-        for (int route : kept) routes.add(routes_, route);
+        for (int route = 0; route < routes_.size(); ++route)
+            if (routes_.costs[route] < kInfinity) routes.add(routes_, route);
         return routes;
     }
 
@@ -79,18 +76,13 @@ class Enumeration {
     using Key = std::basic_string<char, std::char_traits<char>, Counting<char>>;
     using Rival = std::pair<int, int>;  // The best route with a key so far, and its trail.
 
-    struct Step {
-        Node node;
-        int parent;
-    };
-
-    static Graph woken(Graph graph) {
-        graph.is_awake.assign(graph.is_awake.size(), true);
+    static Graph all_active(Graph graph) {
+        graph.is_active.assign(graph.is_active.size(), true);
         return graph;
     }
 
-    static bool holds(const Word* items, int item) { return items[item / 64] >> item % 64 & 1; }
-    const Word* items(const Layer& layer, int index) const {
+    static bool has(const Word* requests, int request) { return requests[request / 64] >> request % 64 & 1; }
+    const Word* requests(const Layer& layer, int index) const {
         return &layer.sets[std::size_t(index) * words_];
     }
 
@@ -99,62 +91,63 @@ class Enumeration {
         for (int index = 0; index < layer.paths.size(); ++index)
             if (!layer.paths[index].is_beaten) order.push_back(index);
         std::ranges::sort(order, {}, [&](int index) {
-            return std::tuple{layer.paths[index].place.number, layer.paths[index].label->least, index};
+            return std::tuple{layer.paths[index].state.number, layer.paths[index].label->least, index};
         });
         for (auto first = order.begin(), last = first; first != order.end(); first = last) {
-            const Place place = layer.paths[*first].place;
+            const LabelState state = layer.paths[*first].state;
             last = std::find_if(first, order.end(),
-                                [&](int index) { return layer.paths[index].place.number != place.number; });
-            for (const Link& link : places_.links(place, work)) {
+                                [&](int index) { return layer.paths[index].state.number != state.number; });
+            for (const Link& link : label_states_.links(state, work)) {
                 work += 4;
-                if (priced_.price(kForward, place.event, link.to.event) == kInfinity) continue;
+                if (priced_.price(kForward, state.event, link.to.event) == kInfinity) continue;
                 work += 100;
-                const Passage passage = priced_.passage(kForward, place, link);
-                const Shelf* shelf = priced_.opposite_shelf(kForward, passage, backward_);
-                if (!shelf) continue;
+                const Passage passage = priced_.passage(kForward, state, link);
+                const Bucket* bucket = priced_.opposite_bucket(kForward, passage, backward_);
+                if (!bucket) continue;
                 const double room = gap_ - passage.price - steps_.hourly * passage.move.gap -
-                                    priced_.reachable(*shelf, 0).cheapest;
+                                    priced_.reachable(*bucket, 0).cheapest;
                 for (auto each = first; each != last && layer.paths[*each].label->least < room; ++each)
-                    take(passage, *shelf, layer, *each, next);
+                    take(passage, *bucket, layer, *each, next);
                 if (room_ < 0) return false;
             }
-            if (stop_.is_due()) return false;
+            if (deadline_.is_due()) return false;
         }
         return true;
     }
 
-    void take(const Passage& passage, const Shelf& shelf, const Layer& layer, int index, Layer& next) {
+    void take(const Passage& passage, const Bucket& bucket, const Layer& layer, int index, Layer& next) {
         const Layer::Partial& from = layer.paths[index];
-        const int event = passage.to.event, item = steps_.rules.events[event].item;
-        const bool is_end = item < 0, is_new = !is_end && !steps_.side.closes_pair(event);
+        const int event = passage.to.event, request = steps_.rules.events[event].request;
+        const bool is_end = request < 0, is_new = !is_end && !steps_.side.closes_pair(event);
         work += 15;
-        if (is_new && holds(items(layer, index), item)) return;
+        if (is_new && has(requests(layer, index), request)) return;
         const PricedGraph::Entry entry = priced_.entry_of(*from.label);
         const int range = is_end ? 0 : priced_.range_after(kForward, passage, entry);
         if (range == priced_.ranges) return;
-        const Shelf::Prefix prefix = priced_.reachable(shelf, range);
+        const Bucket::Prefix prefix = priced_.reachable(bucket, range);
         if (priced_.estimate(passage, entry) + prefix.cheapest >= gap_) return;
         work += 120;
         Label* label = priced_.cross(steps_, passage, *from.label, draft_);
         if (!label) return;
-        const std::vector<int>& neighbours = graph_.neighbours->items[passage.head];
-        for (int bit = 0; bit < neighbours.size(); ++bit)
-            label->memory |= Memory{holds(items(layer, index), neighbours[bit])} << bit;
+        const std::vector<int>& ng_set = graph_.ng_sets->requests[passage.head];
+        for (int bit = 0; bit < ng_set.size(); ++bit)
+            label->memory |= NgMemory{has(requests(layer, index), ng_set[bit])} << bit;
         double limit = gap_;
-        if (!priced_.completion(steps_, *label, *passage.before, shelf, prefix.count, limit, nullptr, work))
+        if (!priced_.completion(steps_, *label, *passage.before, bucket, prefix.count, limit, nullptr, work))
             return;
-        if (is_end) return finish(from, items(layer, index));
+        if (is_end) return finish(from, requests(layer, index));
         work += 250;
-        const double penalties = priced_.cuts.visit(steps_.rules.item_of[passage.head], label->states());
+        const double penalties = priced_.cuts.visit(steps_.rules.request_of[passage.head], label->states());
         label->base += penalties;
         if (!steps_.visit(*label, *passage.before, *passage.after, passage.to.taken, passage.move.closes))
             return;
         const double dual = passage.price - graph_.weight * steps_.rules.costs(passage.tail, passage.head);
-        next.paths.push_back({label, from.duals + dual + penalties, from.key + (is_new ? scramble(item) : 0),
-                              passage.to, from.trail, -1, static_cast<Node>(passage.head),
-                              from.is_pinned || pinned_[passage.head], false});
-        next.sets.insert(next.sets.end(), items(layer, index), items(layer, index) + words_);
-        next.sets[next.sets.size() - words_ + item / 64] |= Word{1} << item % 64;
+        next.paths.push_back({label, from.duals + dual + penalties,
+                              from.key + (is_new ? scramble(request) : 0), passage.to, from.trail, -1,
+                              static_cast<Node>(passage.head), from.is_pinned || pinned_[passage.head],
+                              false});
+        next.sets.insert(next.sets.end(), requests(layer, index), requests(layer, index) + words_);
+        next.sets[next.sets.size() - words_ + request / 64] |= Word{1} << request % 64;
         if (is_beaten_at_once(next, *passage.after)) {
             next.paths.pop_back();
             next.sets.resize(next.sets.size() - words_);
@@ -164,12 +157,12 @@ class Enumeration {
         }
     }
 
-    bool is_beaten_at_once(Layer& layer, const Cargo& cargo) {
+    bool is_beaten_at_once(Layer& layer, const OpenRequests& open) {
         const int newest = static_cast<int>(layer.paths.size()) - 1;
         if (layer.paths[newest].is_pinned) return false;
         const auto chain_of = [&](int index) -> int& {
             const Layer::Partial& path = layer.paths[index];
-            return layer.chains[scramble(path.key + path.place.number) & (layer.chains.size() - 1)];
+            return layer.chains[scramble(path.key + path.state.number) & (layer.chains.size() - 1)];
         };
         const auto enter = [&](int index) {
             layer.paths[index].previous = std::exchange(chain_of(index), index);
@@ -183,37 +176,31 @@ class Enumeration {
         for (int other = chain_of(newest); other >= 0; other = layer.paths[other].previous) {
             Layer::Partial& theirs = layer.paths[other];
             work += 10;
-            if (theirs.is_beaten || theirs.place.number != ours.place.number ||
-                !std::equal(items(layer, other), items(layer, other) + words_, items(layer, newest)))
+            if (theirs.is_beaten || theirs.state.number != ours.state.number ||
+                !std::equal(requests(layer, other), requests(layer, other) + words_, requests(layer, newest)))
                 continue;
-            if (beats(theirs, ours, cargo)) return true;
-            theirs.is_beaten = beats(ours, theirs, cargo);
+            if (beats(theirs, ours, open)) return true;
+            theirs.is_beaten = beats(ours, theirs, open);
         }
         enter(newest);
         return false;
     }
 
-    bool beats(const Layer::Partial& one, const Layer::Partial& other, const Cargo& cargo) const {
-        return is_better(steps_.excess(*one.label, *other.label, cargo) - one.duals + other.duals, one.trail,
+    // Dominance, between paths over the same requests in the same label state, of which neither is pinned:
+    // the one has every way on that the other has, and its true cost, without duals, ends no higher on any.
+    bool beats(const Layer::Partial& one, const Layer::Partial& other, const OpenRequests& open) const {
+        return is_better(steps_.excess(*one.label, *other.label, open) - one.duals + other.duals, one.trail,
                          other.trail);
     }
 
-    // Ties go by the nodes, the last first, and never by duals. Otherwise two branches of the tree could
-    // each drop an optimal route for its twin, which only the other branch allows.
     bool is_better(double excess, int ours, int theirs) const {
         constexpr double kEqual = 1e-8;
-        if (std::abs(excess) > kEqual) return excess < 0;
-        while (ours != theirs && trail_[ours].node == trail_[theirs].node) {
-            ours = trail_[ours].parent;
-            theirs = trail_[theirs].parent;
-        }
-        return trail_[ours].node <= trail_[theirs].node;
+        return std::abs(excess) > kEqual ? excess < 0 : trail_.wins_tie(ours, theirs);
     }
 
     void finish(const Layer::Partial& last, const Word* set) {
-        std::vector<Node> path = {static_cast<Node>(graph_.rules().nodes() - 1)};
-        for (int step = last.trail; step >= 0; step = trail_[step].parent) path.push_back(trail_[step].node);
-        std::ranges::reverse(path);
+        std::vector<Node> path = trail_.path_to(last.trail);
+        path.push_back(static_cast<Node>(graph_.rules().nodes() - 1));
         work += 150 * path.size();
         const double cost = scheduler_.cost(path);
         if (cost == kInfinity) return;
@@ -228,22 +215,22 @@ class Enumeration {
             routes_.costs[route] = kInfinity;
             rival->second = {routes_.size(), last.trail};
         }
-        routes_.add(graph_.rules().fleet, path, cost);
+        routes_.add(graph_.rules().vehicle_type, path, cost);
     }
 
     const PricedGraph& priced_;
     const Graph graph_;
     const Steps steps_;
-    Places& places_;
-    const Shelves& backward_;
+    LabelStates& label_states_;
+    const Buckets& backward_;
     const double gap_;
     const std::vector<bool>& pinned_;
-    const Stop& stop_;
+    const Deadline& deadline_;
     const int words_;
     Scheduler scheduler_;
     Draft draft_;
-    Counted<Step> trail_;  // All that is kept of earlier layers.
-    Routes routes_;        // Those that have been beaten cost infinity.
+    Trail trail_;
+    Routes routes_;  // Those that have been beaten cost infinity.
     std::unordered_map<Key, Rival, std::hash<std::string_view>, std::equal_to<>,
                        Counting<std::pair<const Key, Rival>>>
         rivals_;
@@ -254,7 +241,8 @@ class Enumeration {
 
 std::optional<Routes> Labelling::enumerate(double gap, int most_labels, int most_routes,
                                            double typical_visits, const std::vector<bool>& pinned) {
-    Enumeration enumeration(graph_, swept().priced, swept().sweeps[kBackward].shelves, gap, pinned, stop_);
+    Enumeration enumeration(graph_, completed().priced, completed().passes[kBackward].buckets, gap, pinned,
+                            deadline_);
     std::optional<Routes> routes = enumeration.run(most_labels, most_routes, typical_visits);
     work_ += enumeration.work;
     return routes;

@@ -1,10 +1,9 @@
 // A rich label: a head of fixed size, followed in memory by the parts that a request has a use for.
 #pragma once
 
-#include <cstring>
-#include <memory>
+#include <span>
 
-#include "labelling/plain/graph.hpp"
+#include "memory.hpp"
 
 namespace tourproof::rich {
 
@@ -31,16 +30,16 @@ struct Label {
     double base, time;
     double least;    // The least of that cost with the hourly cost up to t.
     double settles;  // The latest of the best starts of its last event.
-    Word marks;
-    Word trail;  // A hash of its nodes if they begin a route with a floor, and else zero.
+    Word flags;
+    Word trail;  // A hash of its nodes if they begin a route with a cost correction, and else zero.
     const Label* parent;
-    Memory memory;
+    NgMemory memory;
     std::uint16_t event, taken;  // The breaks so far.
     std::uint16_t words, slot_count, span_count, span_room, hinge_count;
 
     Word* states() { return reinterpret_cast<Word*>(this + 1); }
     double* slots() { return reinterpret_cast<double*>(states() + words); }
-    // That of the route's origin, and then those of the timed pairs aboard.
+    // That of the route's origin, and then those of the open timed pairs.
     Span* spans() { return reinterpret_cast<Span*>(slots() + slot_count); }
     Hinge* hinges() { return reinterpret_cast<Hinge*>(spans() + span_room); }  // By time.
     const Word* states() const { return const_cast<Label*>(this)->states(); }
@@ -49,7 +48,7 @@ struct Label {
     const Hinge* hinges() const { return const_cast<Label*>(this)->hinges(); }
 
     // Becomes a copy, but for the room for spans.
-    void assign(const Label& other, int room) {
+    TOURPROOF_INLINE void assign(const Label& other, int room) {
         *this = other;
         span_room = static_cast<std::uint16_t>(room);
         for (int k = 0; k < words; ++k) states()[k] = other.states()[k];

@@ -5,26 +5,26 @@
 // are the completion bounds of a second, exact pass.
 #pragma once
 
-#include "labelling/rich/meeting.hpp"
+#include "labelling/rich/concatenation.hpp"
 
 namespace tourproof::rich {
 
 class Labelling {
   public:
-    // The graph, the cache, the effort and the stop must outlive it.
-    Labelling(const Graph& graph, PlaceCache& cache, const Rows& rows, const double* duals,
-              const Effort& effort, const Stop& stop);
+    // The graph, the cache, the limits and the deadline must outlive it.
+    Labelling(const Graph& graph, LabelStateCache& cache, const Rows& rows, const double* duals,
+              const PricingLimits& limits, const Deadline& deadline);
     Labelling(const Labelling&) = delete;
 
-    // A lower bound on the reduced costs, if the effort is exact. None if it had to give up.
+    // A lower bound on the reduced costs, if the limits allow exact pricing. None if it had to give up.
     std::optional<double> run(const Rows& rows, const double* duals);
     // With their reduced costs.
     std::pair<Routes, std::vector<double>> best_routes();
 
-    bool sweep_to_the_ends(double gap);
+    bool complete_labelling(double gap);
     std::optional<Graph> eliminate(double gap);
 
-    // With every resource awake. A route that visits a `pinned` node gives way to no other.
+    // With every resource active. A route that visits a `pinned` node gives way to no other.
     std::optional<Routes> enumerate(double gap, int most_labels, int most_routes, double typical_visits,
                                     const std::vector<bool>& pinned);
 
@@ -33,18 +33,18 @@ class Labelling {
 
   private:
     // The routes that have been found, with their true reduced costs.
-    void note(const Meeting& meeting, const Counted<Meeting::Join>& joins);
+    void note(const Concatenation& concatenation, const Counted<Concatenation::Join>& joins);
     bool refine(const Rows& rows, const double* duals, double& least);
-    bool sweep_exactly(double gap);
-    Meeting& swept() { return exact_ ? *exact_ : first_; }
+    bool complete_exactly(double gap);
+    Concatenation& completed() { return exact_ ? *exact_ : first_; }
 
     const Graph& graph_;
-    PlaceCache& cache_;
-    const Effort& effort_;
-    const Stop& stop_;
+    LabelStateCache& cache_;
+    const PricingLimits& limits_;
+    const Deadline& deadline_;
     const std::optional<Graph> coarse_;
-    Meeting first_;
-    std::optional<Meeting> exact_;  // For elimination and enumeration, if the first pass is coarse.
+    Concatenation first_;
+    std::optional<Concatenation> exact_;  // For elimination and enumeration, if the first pass is coarse.
     Routes found_;
     std::int64_t work_ = 0;
 };

@@ -6,21 +6,21 @@ namespace {
 // Far above the rounding of a sum of costs, and far below what the sieve can tell apart.
 constexpr double kRounding = 1e-6;
 
-Memory first_marks(Word marks) { return static_cast<Memory>(marks) << kMostRemembered; }
+NgMemory first_flags(Word flags) { return static_cast<NgMemory>(flags) << kMostNgRich; }
 
 }  // namespace
 
-RankOne::Pairs arcs_between_items(const Graph& graph, const Rows& rows) {
+RankOne::Pairs arcs_between_requests(const Graph& graph, const Rows& rows) {
     const Rules& rules = graph.rules();
     RankOne::Pairs arcs;
     if (rows.cuts.empty()) return arcs;
-    std::vector<bool> is_listed((rules.items() + 1) * (rules.items() + 1));
+    std::vector<bool> is_listed((rules.requests() + 1) * (rules.requests() + 1));
     for (int tail = 0; tail < rules.nodes(); ++tail) {
         for (int head = 0; head < rules.nodes(); ++head) {
-            auto listed = is_listed[rules.item_of[tail] * (rules.items() + 1) + rules.item_of[head]];
+            auto listed = is_listed[rules.request_of[tail] * (rules.requests() + 1) + rules.request_of[head]];
             if (graph.has_arc(tail, head) && !listed) {
                 listed = true;
-                arcs.emplace_back(rules.item_of[tail], rules.item_of[head]);
+                arcs.emplace_back(rules.request_of[tail], rules.request_of[head]);
             }
         }
     }
@@ -34,34 +34,33 @@ Table reduced_prices(const Graph& graph, const Rows& rows, const double* duals) 
         for (int head = 0; head < rules.nodes(); ++head) {
             double& price = prices.cells[tail * rules.nodes() + head];
             price = graph.has_arc(tail, head)
-                        ? graph.weight * price - rows.arc_dual(rules.fleet, tail, head, duals)
+                        ? graph.weight * price - rows.arc_dual(rules.vehicle_type, tail, head, duals)
                         : kInfinity;
         }
     }
     return prices;
 }
 
-PricedGraph::PricedGraph(const Graph& graph, PlaceCache& cache, const Rows& rows, const double* duals,
-                         const Effort& effort)
+PricedGraph::PricedGraph(const Graph& graph, LabelStateCache& cache, const Rows& rows, const double* duals,
+                         const PricingLimits& limits)
     : graph(graph),
-      cuts(graph.rules().items(), arcs_between_items(graph, rows), rows, duals),
+      cuts(graph.rules().requests(), arcs_between_requests(graph, rows), rows, duals),
       steps{{graph, kForward, cuts.words()}, {graph, kBackward, cuts.words()}},
-      places(cache.places),
+      label_states(cache.label_states),
       prices_(reduced_prices(graph, rows, duals)),
       watched_(graph.leading),
-      scan_(choose_scan(effort.vectorised)),
-      has_completion_bounds_(effort.completion_bounds),
+      scan_(choose_scan(limits.vectorised)),
+      has_completion_bounds_(limits.completion_bounds),
       float_slack_(2e-6 * cuts.total_penalty() + kRounding),
       all_digest_bits_(cuts.words() ? (Digest{1} << 3 * kDigestGroups) - 1 : 0) {
     const Rules& rules = graph.rules();
     for (const Event& event : rules.events)
-        prizes.push_back(event.item >= 0 && event.item < rows.size() ? duals[event.item] : 0);
-    for (int k = 0; watched_ < 0 && k < rules.tallies.size(); ++k)
-        if (graph.is_awake[1 + k] && 0 <= rules.tallies[k].most && rules.tallies[k].most < kInfinity)
-            watched_ = k;
-    if (watched_ >= 0) most_amount_ = rules.tallies[watched_].most;
-    if (effort.arcs_per_node) keep_promising_arcs(effort.arcs_per_node);
-    divide_into_ranges(effort.ranges);
+        prizes.push_back(event.request >= 0 && event.request < rows.size() ? duals[event.request] : 0);
+    for (int k = 0; watched_ < 0 && k < rules.sums.size(); ++k)
+        if (graph.is_active[1 + k] && 0 <= rules.sums[k].most && rules.sums[k].most < kInfinity) watched_ = k;
+    if (watched_ >= 0) most_amount_ = rules.sums[watched_].most;
+    if (limits.arcs_per_node) keep_promising_arcs(limits.arcs_per_node);
+    divide_into_ranges(limits.buckets_per_node);
     for (Direction direction : {kForward, kBackward})
         sieved_slots_[direction] =
             std::min<int>(Outline::kMostSlots, 1 + steps[direction].slots_in_use.size());
@@ -73,17 +72,18 @@ void PricedGraph::keep_promising_arcs(int per_node) {
     const Side& side = steps[kForward].side;
     const int visits = rules.nodes() - 2;
     std::vector<double> shares(visits);
-    std::vector<int> items(visits, -1);
+    std::vector<int> requests(visits, -1);
     std::vector<Window> extents(visits);
     for (int event = 0; event + 2 < rules.events.size(); ++event) {
         const Event& own = rules.events[event];
         // Each half of a pair gets half of its prize.
         shares[own.node] = own.partner < 0 ? 0 : (own.is_pickup ? 0.5 : -0.5) * prizes[event];
-        items[own.node] = own.item;
+        requests[own.node] = own.request;
         extents[own.node] = side.extent(event);
     }
     const auto merit = [&](int tail, int head) {
-        const double time = std::max(rules.clock.gap(tail, head), extents[head].opens - extents[tail].closes);
+        const double time =
+            std::max(rules.timing.gap(tail, head), extents[head].opens - extents[tail].closes);
         return prices_(tail, head) < kInfinity ? prices_(tail, head) + shares[head] + steps[0].hourly * time
                                                : kInfinity;
     };
@@ -99,7 +99,8 @@ void PricedGraph::keep_promising_arcs(int per_node) {
     }
     for (int tail = 0; tail < visits; ++tail)
         for (int head = 0; head < visits; ++head)
-            if (items[tail] != items[head] && merit(tail, head) > std::max(worst_out[tail], worst_in[head]))
+            if (requests[tail] != requests[head] &&
+                merit(tail, head) > std::max(worst_out[tail], worst_in[head]))
                 prices_.cells[tail * rules.nodes() + head] = kInfinity;
 }
 
@@ -107,35 +108,35 @@ void PricedGraph::divide_into_ranges(int most) {
     const Rules& rules = graph.rules();
     const auto [first, last] = steps[kForward].side.times_of_visits();
     first_time_[kForward] = first;
-    first_time_[kBackward] = rules.clock.horizon - last;
-    const double span = graph.leading < 0 ? std::max(0.0, last - first) : rules.tallies[graph.leading].most;
+    first_time_[kBackward] = rules.timing.horizon - last;
+    const double span = graph.leading < 0 ? std::max(0.0, last - first) : rules.sums[graph.leading].most;
     range_width_ = std::floor(span / most) + 1;
     ranges = static_cast<int>(span / range_width_) + 1;
 }
 
-Passage PricedGraph::passage(Direction direction, Place from, const Link& link) const {
+Passage PricedGraph::passage(Direction direction, LabelState from, const Link& link) const {
     const Steps& by = steps[direction];
     const Rules& rules = graph.rules();
-    const Place to = link.to;
+    const LabelState to = link.to;
     const Event &before = rules.events[from.event], &after = rules.events[to.event];
     Passage passage{};
     passage.to = to;
-    passage.before = &places[direction].cargo(from.cargo);
-    passage.after = &places[direction].cargo(to.cargo);
+    passage.before = &label_states[direction].open(from.open);
+    passage.after = &label_states[direction].open(to.open);
     passage.tail = before.node;
     passage.head = after.node;
     passage.move = by.move(from.event, to.event, from.taken, to.taken, link.window);
     passage.move.closes = std::min<double>(passage.move.closes, link.latest);
     passage.price = price(direction, from.event, to.event);
     if (watched_ >= 0) {
-        const Tally& tally = rules.tallies[watched_];
-        passage.step = tally.by_event[direction == kForward ? to.event : from.event];
+        const SumResource& sum = rules.sums[watched_];
+        passage.step = sum.by_event[direction == kForward ? to.event : from.event];
         passage.pending = by.side.pending(*passage.after, watched_);
-        if (tally.by_arc) passage.step += by.side.along(tally.by_arc, from.event, to.event);
+        if (sum.by_arc) passage.step += by.side.along(sum.by_arc, from.event, to.event);
     }
-    if (!by.side.closes_pair(to.event)) passage.barred = graph.neighbours->bit(after.item, before.node);
-    if (!by.side.opens_pair(from.event)) passage.gained = graph.neighbours->bit(before.item, after.node);
-    const int one = rules.item_of[before.node], other = rules.item_of[after.node];
+    if (!by.side.closes_pair(to.event)) passage.barred = graph.ng_sets->bit(after.request, before.node);
+    if (!by.side.opens_pair(from.event)) passage.gained = graph.ng_sets->bit(before.request, after.node);
+    const int one = rules.request_of[before.node], other = rules.request_of[after.node];
     passage.remembered = direction == kForward ? cuts.remembered(one, other) : cuts.remembered(other, one);
     return passage;
 }
@@ -144,40 +145,42 @@ Label* PricedGraph::cross(const Steps& by, const Passage& passage, const Label& 
     Label& next = draft.copy_of(label);
     if (!by.cross(next, *passage.before, passage.to.event, passage.move, passage.price)) return nullptr;
     next.parent = &label;
-    next.memory = graph.neighbours->translate(label.memory, passage.tail, passage.head) | passage.gained;
-    next.trail = graph.floors->after(by.side.direction, label.trail, passage.head);
+    next.memory = graph.ng_sets->translate(label.memory, passage.tail, passage.head) | passage.gained;
+    next.trail = graph.corrections->after(by.side.direction, label.trail, passage.head);
     for (int word = 0; word < cuts.words(); ++word) next.states()[word] &= passage.remembered[word];
     return &next;
 }
 
 bool PricedGraph::visit(const Steps& by, const Passage& passage, Label& label) const {
-    if (cuts.words()) label.base += cuts.visit(graph.rules().item_of[passage.head], label.states());
+    if (cuts.words()) label.base += cuts.visit(graph.rules().request_of[passage.head], label.states());
     return by.visit(label, *passage.before, *passage.after, passage.to.taken, passage.move.closes);
 }
 
 Outline PricedGraph::outline(Direction direction, const Label& label) const {
-    const int item = graph.rules().item_of[graph.rules().events[label.event].node];
-    Outline outline{
-        label.memory | first_marks(label.marks), cuts.digest(item, label.states()), ordinal(label.time), {}};
+    const int request = graph.rules().request_of[graph.rules().events[label.event].node];
+    Outline outline{label.memory | first_flags(label.flags),
+                    cuts.digest(request, label.states()),
+                    ordinal(label.time),
+                    {}};
     outline.slots[0] = ordinal(label.base);
     for (int k = 1; k < sieved_slots_[direction]; ++k)
         outline.slots[k] = ordinal(label.slots()[steps[direction].slots_in_use[k - 1]]);
     return outline;
 }
 
-void PricedGraph::shelve(Direction direction, const Label* label, int range, Shelf& shelf) const {
-    shelf.add(label, range, sieved_slots_[direction],
-              [&](const Label& each) { return outline(direction, each); });
+void PricedGraph::store(Direction direction, const Label* label, int range, Bucket& bucket) const {
+    bucket.add(label, range, sieved_slots_[direction],
+               [&](const Label& each) { return outline(direction, each); });
 }
 
-bool PricedGraph::is_dominated(Direction direction, const Label& label, const Cargo& cargo,
-                               const Shelf& shelf, std::int64_t& work) const {
-    if (!shelf.size()) return false;
+bool PricedGraph::is_dominated(Direction direction, const Label& label, const OpenRequests& open,
+                               const Bucket& bucket, std::int64_t& work) const {
+    if (!bucket.size()) return false;
     const int node = graph.rules().events[label.event].node;
-    const Memory barred = wanted_by(direction, label);
+    const NgMemory barred = wanted_by(direction, label);
     Outline own;
     Sieve sieve{};
-    if (shelf.has_lanes()) {
+    if (bucket.has_lanes()) {
         own = outline(direction, label);
         own.slots[0] = ordinal(label.base + kRounding);
         sieve = {loosely(label.least),
@@ -186,35 +189,35 @@ bool PricedGraph::is_dominated(Direction direction, const Label& label, const Ca
                  own.time,
                  own.slots,
                  sieved_slots_[direction],
-                 &cuts.prices(graph.rules().item_of[node])};
+                 &cuts.prices(graph.rules().request_of[node])};
     }
-    return shelf.any_of(shelf.size(), scan_, sieve, work, [&](const Label* other) {
+    return bucket.any_of(bucket.size(), scan_, sieve, work, [&](const Label* other) {
         if (other->least > label.least + kRounding || (other->memory & barred) || other->trail) return false;
-        const double slack = kTie - steps[direction].excess(*other, label, cargo);
+        const double slack = kTie - steps[direction].excess(*other, label, open);
         return cuts.lead_is_within(other->states(), label.states(), slack);
     });
 }
 
-PricedGraph::Shadow PricedGraph::shadow_on(Direction direction, const Label& label, const Cargo& cargo,
-                                           const Shelf& shelf, std::int64_t& work) const {
+PricedGraph::Shadow PricedGraph::shadow_on(Direction direction, const Label& label, const OpenRequests& open,
+                                           const Bucket& bucket, std::int64_t& work) const {
     Shadow shadow;
-    if (!shelf.size()) return shadow;
-    const Memory barred = wanted_by(direction, label);
+    if (!bucket.size()) return shadow;
+    const NgMemory barred = wanted_by(direction, label);
     Outline own;
     Sieve sieve{};
-    if (shelf.has_lanes()) {
+    if (bucket.has_lanes()) {
         own = outline(direction, label);
         sieve = {loosely(label.least),
-                 ~own.memory & first_marks(~Word{0}),
+                 ~own.memory & first_flags(~Word{0}),
                  0,
                  own.time,
                  own.slots,
                  sieved_slots_[direction],
                  nullptr};
     }
-    shelf.any_of(shelf.size(), scan_, sieve, work, [&](const Label* other) {
+    bucket.any_of(bucket.size(), scan_, sieve, work, [&](const Label* other) {
         if (other->least > label.least || other->trail) return false;
-        const Shadow found{other, -steps[direction].excess(*other, label, cargo), other->memory & barred};
+        const Shadow found{other, -steps[direction].excess(*other, label, open), other->memory & barred};
         const auto merit = [](const Shadow& each) {
             return std::pair{-std::popcount(each.extra), each.slack};
         };
@@ -224,24 +227,24 @@ PricedGraph::Shadow PricedGraph::shadow_on(Direction direction, const Label& lab
     return shadow;
 }
 
-const Shelf* PricedGraph::opposite_shelf(Direction direction, const Passage& passage,
-                                         const Shelves& shelves) const {
-    const Places& theirs = places[opposite(direction)];
-    const int cargo = theirs.cargo_opposite_to(*passage.before);
-    if (cargo < 0) return nullptr;
-    return shelves.find(
-        theirs.find(cargo, passage.to.event, steps[direction].side.break_count() - passage.to.taken));
+const Bucket* PricedGraph::opposite_bucket(Direction direction, const Passage& passage,
+                                           const Buckets& buckets) const {
+    const LabelStates& theirs = label_states[opposite(direction)];
+    const int open = theirs.open_set_opposite_to(*passage.before);
+    if (open < 0) return nullptr;
+    return buckets.find(
+        theirs.find(open, passage.to.event, steps[direction].side.break_count() - passage.to.taken));
 }
 
-const Label* PricedGraph::completion(const Steps& by, const Label& label, const Cargo& cargo,
-                                     const Shelf& shelf, int count, double& limit, Scheduler* scheduler,
+const Label* PricedGraph::completion(const Steps& by, const Label& label, const OpenRequests& open,
+                                     const Bucket& bucket, int count, double& limit, Scheduler* scheduler,
                                      std::int64_t& work) const {
     const Rules& rules = graph.rules();
     const Direction direction = by.side.direction, theirs = opposite(direction);
-    const double least = curve::least(label, by.hourly), rest = label.base + by.hourly * rules.clock.horizon;
+    const double least = curve::least(label, by.hourly), rest = label.base + by.hourly * rules.timing.horizon;
     std::int32_t slots[Outline::kMostSlots];
     Sieve sieve{};
-    if (shelf.has_lanes()) {
+    if (bucket.has_lanes()) {
         double few[64];
         std::vector<double> many(label.slot_count > std::size(few) ? label.slot_count : 0);
         double* room = many.empty() ? few : many.data();
@@ -249,25 +252,26 @@ const Label* PricedGraph::completion(const Steps& by, const Label& label, const 
         slots[0] = ordinal(limit - rest + kRounding);
         for (int k = 1; k < sieved_slots_[theirs]; ++k)
             slots[k] = ordinal(room[steps[theirs].slots_in_use[k - 1]] + kRounding);
-        const int item = rules.item_of[rules.events[label.event].node];
+        const int request = rules.request_of[rules.events[label.event].node];
         sieve = {loosely(limit - least),
-                 label.memory | first_marks(by.clashes(label.marks)),
-                 cuts.digest(item, label.states()),
-                 ordinal(rules.clock.horizon - label.time),
+                 label.memory | first_flags(by.clashes(label.flags)),
+                 cuts.digest(request, label.states()),
+                 ordinal(rules.timing.horizon - label.time),
                  slots,
                  sieved_slots_[theirs],
-                 &cuts.prices(item)};
+                 &cuts.prices(request)};
     }
     const Label* best = nullptr;
-    shelf.any_of(count, scan_, sieve, work, [&](const Label* other) {
+    bucket.any_of(count, scan_, sieve, work, [&](const Label* other) {
         if (least + other->least >= limit + kRounding || (label.memory & other->memory)) return false;
         work += 30;
-        double cost = cuts.joined(label.states(), other->states(), by.joined(label, *other, cargo), limit);
+        double cost = cuts.joined(label.states(), other->states(), by.joined(label, *other, open), limit);
         if (cost < limit && scheduler && label.trail && other->trail) {
             const std::vector<Node> path = path_of(label.parent, other);
-            if (graph.floors->of(path) > -kInfinity) {
-                const double floored = scheduler->cost(path);
-                cost = floored < kInfinity ? cost + floored - scheduler->cost_without_floor(path) : kInfinity;
+            if (graph.corrections->of(path) > -kInfinity) {
+                const double corrected = scheduler->cost(path);
+                cost =
+                    corrected < kInfinity ? cost + corrected - scheduler->uncorrected_cost(path) : kInfinity;
             }
         }
         if (cost >= limit) return false;

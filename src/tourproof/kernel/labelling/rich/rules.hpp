@@ -1,8 +1,7 @@
-// What makes a rich route feasible, and what it costs: one fleet's data, which never changes.
+// What makes a rich route feasible, and what it costs: one vehicle type's data, which never changes.
 // Times are whole seconds from 0 to the horizon. They are kept as doubles, which hold them exactly.
 #pragma once
 
-#include <array>
 #include <optional>
 
 #include "routes.hpp"
@@ -22,7 +21,7 @@ struct Table {
 // about the pair is known at either end. The last two events are the start and the end.
 struct Event {
     int node;
-    int item;           // Or -1, at the start and the end.
+    int request;        // Or -1, at the start and the end.
     int partner;        // Or -1, if it is no half of a pair.
     bool is_pickup;     // Of a pair.
     double ride_limit;  // From the start of the pickup to the start of the delivery.
@@ -57,7 +56,7 @@ struct Surcharge {
     }
 };
 
-struct Clock {
+struct TimeResource {
     double horizon;
     Table gap;       // From the start of one event to the start of the next, without breaks.
     Table delay;     // The last part of that, which no break may interrupt.
@@ -72,7 +71,7 @@ struct Clock {
 };
 
 // A sum along the route that ends up at most at `most`. A least sum is one of negative amounts.
-struct Tally {
+struct SumResource {
     std::vector<double> by_event;  // On arrival.
     Table by_arc;                  // Optional.
     double most;
@@ -81,7 +80,7 @@ struct Tally {
 
 // One kind of load. `stays` has, for each direction, what an event puts aboard for the rest of the way:
 // going forward what is kept to the end, and going backward what was aboard from the start.
-struct Hold {
+struct LoadResource {
     std::array<std::vector<double>, 2> stays;
     std::vector<double> carried;  // From a pair's pickup to its delivery, by the pickup's event.
     double capacity;
@@ -89,42 +88,44 @@ struct Hold {
     Table rates;          // Optional: the cost of one unit on an arc.
 };
 
-// What an event does to a path's marks, which stand for types. A path with fewer marks is never worse.
-struct Marking {
+// What an event does to a path's flags, which stand for types. A path with fewer flags is never worse.
+struct FlagChange {
     Word barred, sets, clears;
-    Word needs;  // Each of these marks that the path has sets the next higher one.
+    Word needs;  // Each of these flags that the path has sets the next higher one.
 };
 
-struct Marks {
+struct FlagResource {
     Word at_first = 0;
-    std::array<std::vector<Marking>, 2> by_event;  // For each direction. Empty if there are no marks.
-    std::vector<Word> set_aboard, cleared_aboard;  // What counts as set or clear while a pair is aboard.
-    std::vector<Word> clashes;                     // For each mark, those that no opposite path may have.
+    std::array<std::vector<FlagChange>, 2> by_event;  // For each direction. Empty if there are no flags.
+    std::vector<Word> set_while_open,
+        cleared_while_open;     // What counts as set or clear while a pair is open.
+    std::vector<Word> clashes;  // For each flag, those that no opposite path may have.
 };
 
 enum class Unloading { kAnyOrder, kLastInFirstOut, kFirstInFirstOut };
 
 struct Rules {
-    int fleet;
-    std::vector<int> item_of;  // By node, as the master's rows count them.
+    int vehicle_type;
+    std::vector<int> request_of;  // By node, as the master's rows count them.
     std::vector<Event> events;
     Table costs;  // Infinite where there is no arc.
-    Clock clock;
-    std::vector<Tally> tallies;
-    std::vector<Hold> holds;
-    Marks marks;
+    TimeResource timing;
+    std::vector<SumResource> sums;
+    std::vector<LoadResource> loads;
+    FlagResource flags;
     Unloading unloading;
 
     Bytes bytes() const {
-        Bytes sum = bytes_of_all(item_of, events, costs.cells, clock.gap.cells, clock.delay.cells,
-                                 clock.shortest.cells, clock.windows, clock.softs);
-        for (const Tally& tally : tallies) sum += bytes_of_all(tally.by_event, tally.by_arc.cells);
-        for (const Hold& hold : holds) sum += 3 * bytes_of(hold.carried) + bytes_of(hold.rates.cells);
-        return sum;
+        Bytes total = bytes_of_all(request_of, events, costs.cells, timing.gap.cells, timing.delay.cells,
+                                   timing.shortest.cells, timing.windows, timing.softs);
+        for (const SumResource& sum : sums) total += bytes_of_all(sum.by_event, sum.by_arc.cells);
+        for (const LoadResource& load : loads)
+            total += 3 * bytes_of(load.carried) + bytes_of(load.rates.cells);
+        return total;
     }
 
     int nodes() const { return costs.width; }
-    int items() const { return item_of.back(); }
+    int requests() const { return request_of.back(); }
     int origin(Direction direction) const {
         return static_cast<int>(events.size()) - (direction == kForward ? 2 : 1);
     }

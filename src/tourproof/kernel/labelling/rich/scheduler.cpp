@@ -7,14 +7,14 @@ Scheduler::Scheduler(const Graph& graph)
       steps_(graph, kForward, 0),
       starts_(steps_.origins(lasting_)),
       ends_(Steps(graph, kBackward, 0).origins(lasting_)),
-      before_(steps_.side.empty_cargo()) {}
+      before_(steps_.side.none_open()) {}
 
-double Scheduler::cost_without_floor(Path path) { return walk(path).cost; }
+double Scheduler::uncorrected_cost(Path path) { return walk(path).cost; }
 
 double Scheduler::cost(Path path) {
-    const double floor = graph_.floors->of(path);
-    if (floor == kInfinity) return kInfinity;
-    return floor == -kInfinity ? walk(path).cost : std::max(walk(path).cost, graph_.weight * floor);
+    const double corrected = graph_.corrections->of(path);
+    if (corrected == kInfinity) return kInfinity;
+    return corrected == -kInfinity ? walk(path).cost : std::max(walk(path).cost, graph_.weight * corrected);
 }
 
 Scheduler::Ending Scheduler::walk(Path path) {
@@ -25,10 +25,10 @@ Scheduler::Ending Scheduler::walk(Path path) {
     before_.pairs.clear();
     before_.timed.clear();
     std::ranges::fill(before_.carried, 0.0);
-    before_.set_marks = before_.cleared_marks = 0;
+    before_.set_flags = before_.cleared_flags = 0;
     after_ = before_;
     for (int at = 1; at < path.size() && !labels_.empty(); ++at) {
-        const int event = graph_.fleet->event_at(path, at);
+        const int event = graph_.vehicle_type->event_at(path, at);
         const bool is_end = at + 1 == path.size();
         if (event < 0 || !graph_.has_arc(path[at - 1], path[at]) || !side.handle(event, after_)) return {};
         if (is_end && !after_.pairs.empty()) return {};
@@ -49,9 +49,9 @@ Scheduler::Ending Scheduler::walk(Path path) {
                     }
                     for (const Label* end : ends_) {
                         if (end->taken + taken != side.break_count()) continue;
-                        double meeting = 0;
-                        const double cost = steps_.joined(label, *end, before_, &meeting);
-                        if (cost < best.cost) best = {cost, meeting, from, end};
+                        double junction = 0;
+                        const double cost = steps_.joined(label, *end, before_, &junction);
+                        if (cost < best.cost) best = {cost, junction, from, end};
                     }
                 }
             }
@@ -75,7 +75,7 @@ std::optional<Schedule> Scheduler::schedule(Path path) {
     const Ending ending = walk(path);
     if (!ending.last) return std::nullopt;
     const Side& side = steps_.side;
-    const Clock& clock = steps_.rules.clock;
+    const TimeResource& timing = steps_.rules.timing;
     Schedule schedule{std::vector<double>(path.size()), std::vector<double>(side.break_count())};
     // Each break as early as it can be after `free`.
     const auto place_breaks = [&](int first, int last, double free) {
@@ -84,12 +84,12 @@ std::optional<Schedule> Scheduler::schedule(Path path) {
     };
     int at = static_cast<int>(path.size()) - 1, event = ending.end->event;
     int taken = side.break_count() - ending.end->taken;
-    double time = schedule.times[at] = std::max(ending.meeting, clock.horizon - ending.end->settles);
+    double time = schedule.times[at] = std::max(ending.junction, timing.horizon - ending.end->settles);
     place_breaks(taken, side.break_count(), time);
     for (const Label* label = ending.last; label; label = label->parent) {
         const Move move = side.move(label->event, event, label->taken, taken, 0);
         time = schedule.times[--at] = std::min({time - move.gap, move.leave_by, label->settles});
-        place_breaks(label->taken, taken, time + clock.service[path[at]]);
+        place_breaks(label->taken, taken, time + timing.service[path[at]]);
         event = label->event;
         taken = label->taken;
     }
@@ -98,17 +98,17 @@ std::optional<Schedule> Scheduler::schedule(Path path) {
 }
 
 bool Scheduler::is_ng_route(Path path) const {
-    const Neighbours& neighbours = *graph_.neighbours;
+    const NgSets& ng_sets = *graph_.ng_sets;
     const Side& side = steps_.side;
-    Memory memory = 0;
+    NgMemory memory = 0;
     int from = steps_.rules.origin(kForward);
     for (int at = 1; at + 1 < path.size(); ++at) {
-        const int event = graph_.fleet->event_at(path, at), tail = path[at - 1], head = path[at];
+        const int event = graph_.vehicle_type->event_at(path, at), tail = path[at - 1], head = path[at];
         if (event < 0) return false;
-        if (!side.closes_pair(event) && (memory & neighbours.bit(steps_.rules.events[event].item, tail)))
+        if (!side.closes_pair(event) && (memory & ng_sets.bit(steps_.rules.events[event].request, tail)))
             return false;
-        memory = neighbours.translate(memory, tail, head);
-        if (!side.opens_pair(from)) memory |= neighbours.bit(steps_.rules.events[from].item, head);
+        memory = ng_sets.translate(memory, tail, head);
+        if (!side.opens_pair(from)) memory |= ng_sets.bit(steps_.rules.events[from].request, head);
         from = event;
     }
     return true;

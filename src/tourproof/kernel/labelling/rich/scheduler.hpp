@@ -15,24 +15,25 @@ class Scheduler {
   public:
     explicit Scheduler(const Graph& graph);
 
-    // Weighted, and never below the route's floor. Infinite if it is infeasible, or lacks an arc.
+    // Weighted, and never below the route's corrected cost. Infinite if it is infeasible, or lacks an arc.
     double cost(Path path);
-    double cost_without_floor(Path path);
+    double uncorrected_cost(Path path);
 
     // It ends as early as costs nothing, and all else starts as late as costs nothing. Where the cost
     // is only a lower bound, it may break a limit on a ride or on the duration.
     std::optional<Schedule> schedule(Path path);
 
-    // Whether the path has no cycle that the graph's neighbours forbid.
+    // Whether the path has no cycle that the graph's ng-sets forbid.
     bool is_ng_route(Path path) const;
 
   private:
     struct Ending {
-        double cost = kInfinity, meeting = 0;
+        double cost = kInfinity, junction = 0;
         const Label *last = nullptr, *end = nullptr;
     };
 
     Ending walk(Path path);
+    // On one path, a label gives way to one with as many breaks taken whose `excess` is not positive.
     void keep_unless_dominated(const Label& label);
 
     const Graph& graph_;
@@ -40,7 +41,7 @@ class Scheduler {
     Arena lasting_, arena_;
     const std::vector<const Label*> starts_, ends_;
     std::vector<const Label*> labels_, next_;
-    Cargo before_, after_;
+    OpenRequests before_, after_;
     Draft draft_;
 };
 

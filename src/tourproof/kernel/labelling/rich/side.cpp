@@ -5,10 +5,10 @@ namespace tourproof::rich {
 Side::Side(const Rules& rules, Direction direction)
     : rules(rules),
       direction(direction),
-      windows(rules.clock.windows),
-      softs(rules.clock.softs),
-      breaks(rules.clock.breaks) {
-    const double horizon = rules.clock.horizon;
+      windows(rules.timing.windows),
+      softs(rules.timing.softs),
+      breaks(rules.timing.breaks) {
+    const double horizon = rules.timing.horizon;
     double free = 0, busy = horizon;
     for (Break& each : breaks) free = (each.earliest = std::max(each.earliest, free)) + each.duration;
     for (auto each = breaks.rbegin(); each != breaks.rend(); ++each)
@@ -33,68 +33,68 @@ Side::Side(const Rules& rules, Direction direction)
 }
 
 Window Side::times_of_visits() const {
-    Window times{rules.clock.horizon, 0};
+    Window times{rules.timing.horizon, 0};
     for (const Window& own : std::span(extents_).first(extents_.size() - 2))
         times = {std::min(times.opens, own.opens), std::max(times.closes, own.closes)};
     return times;
 }
 
-bool Side::handle(int event, Cargo& cargo) const {
+bool Side::handle(int event, OpenRequests& open) const {
     const Event& own = rules.events[event];
     if (own.partner < 0) return true;
     const char16_t pair = static_cast<char16_t>(pair_of(event));
     const bool is_timed = own.ride_limit < kInfinity, is_loaded = opens_pair(event);
-    Cargo::Pairs& pairs = cargo.pairs;
+    OpenRequests::Pairs& pairs = open.pairs;
     if (is_loaded) {
         for (int other : pairs)
-            if (rules.events[other].item == own.item) return false;
+            if (rules.events[other].request == own.request) return false;
         const bool is_ordered = rules.unloading != Unloading::kAnyOrder;
         pairs.insert(is_ordered ? pairs.end() : std::ranges::lower_bound(pairs, pair), pair);
-        if (is_timed) cargo.timed.insert(std::ranges::lower_bound(cargo.timed, pair), pair);
+        if (is_timed) open.timed.insert(std::ranges::lower_bound(open.timed, pair), pair);
     } else {
         const std::size_t at = pairs.find(pair);
         if (at == pairs.npos || (rules.unloading == Unloading::kLastInFirstOut && at + 1 < pairs.size()) ||
             (rules.unloading == Unloading::kFirstInFirstOut && at > 0))
             return false;
         pairs.erase(at, 1);
-        if (is_timed) cargo.timed.erase(cargo.timed.find(pair), 1);
+        if (is_timed) open.timed.erase(open.timed.find(pair), 1);
     }
-    for (int hold = 0; hold < rules.holds.size(); ++hold) {
-        cargo.carried[hold] += (is_loaded ? 1 : -1) * rules.holds[hold].carried[pair];
-        if (cargo.carried[hold] > rules.holds[hold].capacity) return false;
+    for (int load = 0; load < rules.loads.size(); ++load) {
+        open.carried[load] += (is_loaded ? 1 : -1) * rules.loads[load].carried[pair];
+        if (open.carried[load] > rules.loads[load].capacity) return false;
     }
-    for (int number = 0; number < rules.tallies.size(); ++number) {
-        const Tally& tally = rules.tallies[number];
-        if (tally.most < 0) continue;
+    for (int number = 0; number < rules.sums.size(); ++number) {
+        const SumResource& sum = rules.sums[number];
+        if (sum.most < 0) continue;
         // Added up afresh, since taking fractions off again would leave their rounding.
-        double& sum = cargo.carried[rules.holds.size() + number] = 0;
-        for (int other : pairs) sum += tally.by_event[closer(other)];
+        double& pending = open.carried[rules.loads.size() + number] = 0;
+        for (int other : pairs) pending += sum.by_event[closer(other)];
     }
-    if (!rules.marks.set_aboard.empty()) {
-        cargo.set_marks = cargo.cleared_marks = 0;
+    if (!rules.flags.set_while_open.empty()) {
+        open.set_flags = open.cleared_flags = 0;
         for (int other : pairs) {
-            cargo.set_marks |= rules.marks.set_aboard[other];
-            cargo.cleared_marks |= rules.marks.cleared_aboard[other];
+            open.set_flags |= rules.flags.set_while_open[other];
+            open.cleared_flags |= rules.flags.cleared_while_open[other];
         }
     }
     return true;
 }
 
-Window Side::times_with(int event, const Cargo& cargo) const {
+Window Side::times_with(int event, const OpenRequests& open) const {
     Window times = extent(event);
     // The latest start of the event, if these two follow in this order.
     const auto latest_before = [&](int first, int second) {
         const double latest = std::min(extent(first).closes, extent(second).closes - shortest(first, second));
         return latest < extent(first).opens ? -kInfinity : latest - shortest(event, first);
     };
-    for (int at = 0; at < cargo.pairs.size() && times.opens <= times.closes; ++at) {
-        const int entry = opener(cargo.pairs[at]), exit = closer(cargo.pairs[at]);
+    for (int at = 0; at < open.pairs.size() && times.opens <= times.closes; ++at) {
+        const int entry = opener(open.pairs[at]), exit = closer(open.pairs[at]);
         const double since = shortest(entry, event), until = shortest(event, exit);
         if (since + until > rules.events[entry].ride_limit) return {kInfinity, -kInfinity};
         times.opens = std::max(times.opens, extent(entry).opens + since);
         times.closes = std::min(times.closes, extent(exit).closes - until);
         for (int before = 0; before < at; ++before) {
-            const int other = closer(cargo.pairs[before]);
+            const int other = closer(open.pairs[before]);
             times.closes =
                 std::min(times.closes, std::max(latest_before(exit, other), latest_before(other, exit)));
         }

@@ -9,14 +9,14 @@
 
 namespace tourproof::rich {
 
-// The pairs that are aboard. A pair goes by the event of its pickup.
-struct Cargo {
+// The pickup-and-delivery pairs that a path has begun and not finished. Each goes by the event of its pickup.
+struct OpenRequests {
     using Pairs = std::basic_string<char16_t, std::char_traits<char16_t>, Counting<char16_t>>;
 
     Pairs pairs;              // In the order of loading if that matters, and else sorted.
     Pairs timed;              // Those with a ride limit, sorted.
-    Counted<double> carried;  // In each hold, and then what their other halves will add to each tally.
-    Word set_marks = 0, cleared_marks = 0;
+    Counted<double> carried;  // In each load, and then what their other halves will add to each sum.
+    Word set_flags = 0, cleared_flags = 0;
 };
 
 // One way across an arc: with some of the breaks, and into one of the windows.
@@ -42,23 +42,25 @@ class Side {
     int node(int event) const { return rules.events[event].node; }
 
     // The table's entry for going from one event to another.
-    double along(const Table& table, int from, int to) const {
+    TOURPROOF_INLINE double along(const Table& table, int from, int to) const {
         return direction == kForward ? table(node(from), node(to)) : table(node(to), node(from));
     }
-    double shortest(int from, int to) const { return from == to ? 0 : along(rules.clock.shortest, from, to); }
+    TOURPROOF_INLINE double shortest(int from, int to) const {
+        return from == to ? 0 : along(rules.timing.shortest, from, to);
+    }
     Window extent(int event) const { return extents_[node(event)]; }
     // From the first that opens to the last that closes.
     Window times_of_visits() const;
     int break_count() const { return static_cast<int>(breaks.size()); }
 
     // The breaks from `taken` up to `then_taken` lie between the two events.
-    Move move(int from, int to, int taken, int then_taken, int window) const {
+    TOURPROOF_INLINE Move move(int from, int to, int taken, int then_taken, int window) const {
         const Window& own = windows[node(to)][window];
-        Move move{along(rules.clock.gap, from, to), kInfinity, own.opens, own.closes};
+        Move move{along(rules.timing.gap, from, to), kInfinity, own.opens, own.closes};
         const bool is_forward = direction == kForward;
         if (then_taken > taken) {
-            const double delay = along(rules.clock.delay, from, to),
-                         service = rules.clock.service[node(is_forward ? from : to)];
+            const double delay = along(rules.timing.delay, from, to),
+                         service = rules.timing.service[node(is_forward ? from : to)];
             const Break& last = breaks[then_taken - 1];
             move.gap += rest_before_[then_taken] - rest_before_[taken];
             move.leave_by = breaks[taken].latest - (is_forward ? service : delay);
@@ -66,16 +68,18 @@ class Side {
         }
         if (then_taken < break_count())
             move.closes = std::min(
-                move.closes, breaks[then_taken].latest - (is_forward ? rules.clock.service[node(to)] : 0));
+                move.closes, breaks[then_taken].latest - (is_forward ? rules.timing.service[node(to)] : 0));
         return move;
     }
 
-    Cargo empty_cargo() const { return {{}, {}, Counted<double>(rules.holds.size() + rules.tallies.size())}; }
-    double pending(const Cargo& cargo, int tally) const { return cargo.carried[rules.holds.size() + tally]; }
+    OpenRequests none_open() const {
+        return {{}, {}, Counted<double>(rules.loads.size() + rules.sums.size())};
+    }
+    double pending(const OpenRequests& open, int sum) const { return open.carried[rules.loads.size() + sum]; }
     // Loads or unloads the event's pair. False if that is not allowed.
-    bool handle(int event, Cargo& cargo) const;
-    // When the event can start, if this is aboard afterwards and all of it is to arrive in time.
-    Window times_with(int event, const Cargo& cargo) const;
+    bool handle(int event, OpenRequests& open) const;
+    // When the event can start, if these are open afterwards and all are to arrive in time.
+    Window times_with(int event, const OpenRequests& open) const;
 
     const Rules& rules;
     const Direction direction;

@@ -1,5 +1,5 @@
 // What the rules do to a label in one direction: begin it, take it across an arc, visit an event,
-// compare it, and join it. Duals, cuts and memory are the sweep's matter.
+// compare it, and join it. Duals, cuts and memory are the pass's matter.
 //
 // Feasibility is exact. So is the cost, unless soft windows meet a limit on a ride or on the duration:
 // each then gets its own best schedule, and the cost is a lower bound.
@@ -18,28 +18,34 @@ class Steps {
     // A label for each window of the origin, and each number of breaks before it.
     std::vector<const Label*> origins(Arena& arena) const;
 
-    Move move(int from, int to, int taken, int then_taken, int window) const {
+    TOURPROOF_INLINE Move move(int from, int to, int taken, int then_taken, int window) const {
         return narrowed(side.move(from, to, taken, then_taken, window), to);
     }
 
     // Takes the label across an arc that costs `price`, up to the next event but not through it.
-    bool cross(Label& label, const Cargo& cargo, int event, const Move& move, double price) const;
-    // Then through it, by the latest time. `cargo` is what is aboard afterwards.
-    bool visit(Label& label, const Cargo& before, const Cargo& cargo, int taken, double latest) const;
+    bool cross(Label& label, const OpenRequests& open, int event, const Move& move, double price) const;
+    // Then through it, by the latest time. `open` are the open requests after it.
+    bool visit(Label& label, const OpenRequests& before, const OpenRequests& open, int taken,
+               double latest) const;
 
-    // The most by which one label of a place can turn out dearer than another, whatever follows.
-    // Infinite if the other may have a way on that this one lacks.
-    double excess(const Label& one, const Label& other, const Cargo& cargo) const;
+    // The resources' part of dominance: the most by which one label can turn out dearer than another of its
+    // label state, whatever follows. Infinite unless it
+    //  - is ready no later,
+    //  - has no flag that the other lacks,
+    //  - holds no more in any slot that is in use, and
+    //  - lets the route and each open ride have begun as late, as far as their limits can feel it.
+    // Surcharges are convex and never fall, so holding less never costs more later on.
+    double excess(const Label& one, const Label& other, const OpenRequests& open) const;
 
     // The cost of the route that a label which has crossed makes with an opposite label at its event.
-    // Infinite if there is no such route. `meeting` gets the best time at which to be ready there.
-    double joined(const Label& one, const Label& opposite, const Cargo& cargo,
-                  double* meeting = nullptr) const;
+    // Infinite if there is no such route. `junction` gets the best time at which to be ready there.
+    double joined(const Label& one, const Label& opposite, const OpenRequests& open,
+                  double* junction = nullptr) const;
 
-    // The marks that no opposite label may have.
-    Word clashes(Word marks) const {
+    // The flags that no opposite label may have.
+    Word clashes(Word flags) const {
         Word result = 0;
-        for_each_bit(marks, [&](int bit) { result |= rules.marks.clashes[bit]; });
+        for_each_bit(flags, [&](int bit) { result |= rules.flags.clashes[bit]; });
         return result;
     }
 
@@ -56,14 +62,14 @@ class Steps {
     std::vector<int> slots_in_use;
 
   private:
-    struct AwakeTally {
-        const Tally& tally;
+    struct ActiveSum {
+        const SumResource& sum;
         int slot;
     };
 
     // Its slots are what stays aboard, the highest load, and the sum of the arcs' rates.
-    struct AwakeHold {
-        const Hold& hold;
+    struct ActiveLoad {
+        const LoadResource& load;
         int number, slot;
     };
 
@@ -72,7 +78,7 @@ class Steps {
         return {move.gap, move.leave_by, std::max(move.opens, own.opens), std::min(move.closes, own.closes)};
     }
 
-    bool keep_to_spans(Label& label, const Cargo& cargo, double& latest) const;
+    bool keep_to_spans(Label& label, const OpenRequests& open, double& latest) const;
     void settle_time(Label& label, double latest) const;
 
     int words_;
@@ -80,8 +86,8 @@ class Steps {
     double free_duration_;  // Up to this, a route's duration neither costs nor breaks anything.
     std::vector<Window> windows_;
     std::vector<double> first_slots_;
-    std::vector<AwakeTally> tallies_;
-    std::vector<AwakeHold> holds_;
+    std::vector<ActiveSum> sums_;
+    std::vector<ActiveLoad> loads_;
 };
 
 }  // namespace tourproof::rich

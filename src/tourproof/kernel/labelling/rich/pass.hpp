@@ -1,6 +1,6 @@
-// Rich labelling in one direction, range after range of the leading resource.
+// One rich labelling pass, forward or backward, range after range of the leading resource.
 //
-// The labels that a place gains at one time are a batch. A ticket stands for all of a batch's labels on
+// The labels that a label state gains at one time are a batch. A ticket stands for all of a batch's labels on
 // one link, and waits for the range in which the first of them arrives. So no label is made before those
 // that may dominate it, and a dominated one is never stored.
 #pragma once
@@ -10,12 +10,12 @@
 namespace tourproof::rich {
 
 // A copy goes on by itself, and needs the original's labels.
-class Sweep {
+class LabellingPass {
   public:
     using Entry = PricedGraph::Entry;
 
     struct Batch {
-        Place place;
+        LabelState state;
         int first, last;  // In `ordered`.
     };
 
@@ -23,7 +23,8 @@ class Sweep {
         Link link;
     };
 
-    Sweep(const PricedGraph& priced, Direction direction, const Effort& effort, const Stop& stop);
+    LabellingPass(const PricedGraph& priced, Direction direction, const PricingLimits& limits,
+                  const Deadline& deadline);
 
     // Finishes the next range. False if it had to give up.
     bool advance();
@@ -31,7 +32,7 @@ class Sweep {
     // About how many labels the next range will try.
     std::int64_t next_size() const;
     // Finishes all ranges. If there are opposite labels, it drops those that none completes below the limit.
-    bool finish(const Shelves* opposite_shelves, double limit);
+    bool finish(const Buckets* opposite_buckets, double limit);
 
     // Those of the later ranges, and those to the far depot, which paths reach only by a join.
     template <typename Visit>
@@ -39,7 +40,7 @@ class Sweep {
         for (const Chunked<Ticket>& own : tickets_) std::ranges::for_each(own, visit);
     }
 
-    Shelves shelves;
+    Buckets buckets;
     Counted<Entry> ordered;  // Batch after batch, each by the leading resource.
     Chunked<Batch> batches;
     std::int64_t work = 0;
@@ -58,19 +59,19 @@ class Sweep {
 
     const PricedGraph& priced_;
     const Direction direction_;
-    const Effort& effort_;
-    const Stop& stop_;
-    Places& places_;
+    const PricingLimits& limits_;
+    const Deadline& deadline_;
+    LabelStates& label_states_;
     Arena arena_;
     Draft draft_;
-    int range_ = 0;                      // The next to be finished.
-    Counted<Chunked<Ticket>> tickets_;   // By range, and last those to the far depot.
-    Counted<Passage> passages_;          // Into the place or the event under way.
-    Counted<const Shelf*> completions_;  // Of each of them.
+    int range_ = 0;                       // The next to be finished.
+    Counted<Chunked<Ticket>> tickets_;    // By range, and last those to the far depot.
+    Counted<Passage> passages_;           // Into the label state or the event under way.
+    Counted<const Bucket*> completions_;  // Of each of them.
     Counted<Candidate> candidates_;
-    Counted<std::pair<Place, Entry>> fresh_;
+    Counted<std::pair<LabelState, Entry>> fresh_;
     Counted<int> kept_at_;  // By event, in this range.
-    const Shelves* opposite_ = nullptr;
+    const Buckets* opposite_ = nullptr;
     double limit_ = kInfinity;
     std::int64_t next_look_ = 0, waiting_ = 0;
     bool gave_up_ = false;

@@ -1,17 +1,18 @@
-#include "labelling/plain/sweep.hpp"
+#include "labelling/plain/pass.hpp"
 
 namespace tourproof {
 
-Sweep::Sweep(const PricedGraph& priced, Direction direction, const Effort& effort, const Stop& stop)
+LabellingPass::LabellingPass(const PricedGraph& priced, Direction direction, const PricingLimits& limits,
+                             const Deadline& deadline)
     : priced_(priced),
       direction_(direction),
-      effort_(effort),
-      stop_(stop),
+      limits_(limits),
+      deadline_(deadline),
       links_(priced.links_into[direction]),
       parts_per_unit_(double{kParts} / priced.bucket_width),
-      survivors_(priced.graph.awake_slots, priced.cuts.words()) {
+      survivors_(priced.graph.active_slots, priced.cuts.words()) {
     const Graph& graph = priced.graph;
-    stores.assign(graph.nodes(), Store(graph.awake_slots, priced.cuts.words()));
+    stores.assign(graph.nodes(), Store(graph.active_slots, priced.cuts.words()));
     ordered.resize(graph.nodes());
     short_links_.resize(graph.nodes());
     cutoffs_ = next_cutoffs_ = Counted<double>(graph.nodes(), kInfinity);
@@ -29,13 +30,13 @@ Sweep::Sweep(const PricedGraph& priced, Direction direction, const Effort& effor
                 short_links_[node].push_back(k);
         }
     }
-    if (Probe root; priced.begin(direction, graph.awake, root)) {
+    if (Probe root; priced.begin(direction, graph.active, root)) {
         stores[graph.origin(direction)].add(root, root.slots, root.states, 0);
         ordered[graph.origin(direction)].push_back({0.0, root.lead, 0});
     }
 }
 
-bool Sweep::advance() {
+bool LabellingPass::advance() {
     range_start_ = range_end_;
     range_end_ += priced_.bucket_width;
     Counted<int> open;
@@ -54,7 +55,7 @@ bool Sweep::advance() {
     return !gave_up_;
 }
 
-void Sweep::gather_finished(int node) {
+void LabellingPass::gather_finished(int node) {
     const Counted<Link>& links = links_[node];
     Cursor* cursors = cursors_[node].data();
     const Amount range_end = range_end_;
@@ -79,7 +80,7 @@ void Sweep::gather_finished(int node) {
     work += 3 * (steps + links.size());
 }
 
-void Sweep::gather_fresh(int node) {
+void LabellingPass::gather_fresh(int node) {
     work += 2 * short_links_[node].size();
     for (int k : short_links_[node]) {
         const Link& link = links_[node][k];
@@ -93,23 +94,23 @@ void Sweep::gather_fresh(int node) {
 }
 
 // Returns the cutoff that the label sets for its link.
-inline double Sweep::consider(const Link& link, int k, int index, double cost, Amount lead) {
+inline double LabellingPass::consider(const Link& link, int k, int index, double cost, Amount lead) {
     work += 20;
     if (opposite_ && cost + priced_.reachable((*opposite_)[link.to], lead).cheapest >= limit_)
         return kInfinity;
     const Store& store = stores[link.from];
-    const Memory memory = store[index].memory;
+    const NgMemory memory = store[index].memory;
     if (memory & link.barred) return kInfinity;
     Cutoff& known = part_cutoffs_[part_of(lead)];
     if (cost > known.cost && lead >= known.lead) return known.cost;
     candidates_.push_back({cost, lead, k, index});
-    if ((memory & link.kept) || priced_.graph.awake_slots) return kInfinity;
+    if ((memory & link.kept) || priced_.graph.active_slots) return kInfinity;
     const double cutoff = cost + priced_.cuts.at_stake(store.states(index), link.remembered);
     if (!link.gained && cutoff < known.cost) known = {cutoff, lead};
     return cutoff;
 }
 
-void Sweep::apply_cutoffs(int node) {
+void LabellingPass::apply_cutoffs(int node) {
     std::array<double, kParts + 1> earlier = {kInfinity};
     for (int part = 0; part < kParts; ++part)
         earlier[part + 1] = std::min(earlier[part], part_cutoffs_[part].cost);
@@ -122,10 +123,10 @@ void Sweep::apply_cutoffs(int node) {
 }
 
 // Stores the candidates that nothing dominates. True if there were any.
-bool Sweep::settle(int node) {
+bool LabellingPass::settle(int node) {
     if (candidates_.empty()) return false;
     apply_cutoffs(node);
-    const int room = effort_.labels_per_bucket, item = priced_.graph.item_of[node];
+    const int room = limits_.labels_per_bucket, request = priced_.graph.request_of[node];
     if (const int tried = 3 * room + 2; room && candidates_.size() > tried) {
         std::ranges::nth_element(candidates_, candidates_.begin() + tried, {}, &Candidate::cost);
         candidates_.resize(tried);
@@ -139,11 +140,11 @@ bool Sweep::settle(int node) {
         if (!priced_.cross(direction_, link, stores[link.from], candidate.index, candidate.lead, probe))
             continue;
         if (double limit = limit_;
-            opposite_ && priced_.completion(probe, item, (*opposite_)[node], limit, false, work) < 0)
+            opposite_ && priced_.completion(probe, request, (*opposite_)[node], limit, false, work) < 0)
             continue;
-        probe.cost += priced_.cuts.visit(item, probe.states);
-        const Digest digest = priced_.cuts.digest(item, probe.states);
-        if (priced_.is_dominated(probe, probe.slots, probe.states, digest, item, store, 0, work)) continue;
+        probe.cost += priced_.cuts.visit(request, probe.states);
+        const Digest digest = priced_.cuts.digest(request, probe.states);
+        if (priced_.is_dominated(probe, probe.slots, probe.states, digest, request, store, 0, work)) continue;
         by_cost_.push_back({probe.cost, probe.lead, survivors_.size()});
         survivors_.push(probe, probe.slots, probe.states);
         digests_.push_back(digest);
@@ -157,8 +158,8 @@ bool Sweep::settle(int node) {
         if (must_give_up() || (room && store.size() - first == room)) break;
         work += 180;
         if (store.size() == first ||
-            !priced_.is_dominated(survivors_[k], survivors_.slots(k), survivors_.states(k), digests_[k], item,
-                                  store, first, work))
+            !priced_.is_dominated(survivors_[k], survivors_.slots(k), survivors_.states(k), digests_[k],
+                                  request, store, first, work))
             store.add(survivors_[k], survivors_.slots(k), survivors_.states(k), digests_[k]);
     }
     candidates_.clear();
@@ -169,7 +170,7 @@ bool Sweep::settle(int node) {
     return store.size() > first;
 }
 
-void Sweep::close_range() {
+void LabellingPass::close_range() {
     for (int node = 0; node < stores.size(); ++node) {
         Store& store = stores[node];
         Counted<Entry>& entries = ordered[node];
@@ -195,15 +196,15 @@ void Sweep::close_range() {
     ++finished_ranges;
 }
 
-inline bool Sweep::must_give_up() {
+inline bool LabellingPass::must_give_up() {
     if (work >= next_look_) {
         next_look_ = work + 1'000'000;
-        gave_up_ |= labels > effort_.most_labels || work > effort_.most_work || stop_.is_due();
+        gave_up_ |= labels > limits_.most_labels || work > limits_.most_work || deadline_.is_due();
     }
     return gave_up_;
 }
 
-void Sweep::trace(int node, int index, std::vector<Node>& nodes) const {
+void LabellingPass::trace(int node, int index, std::vector<Node>& nodes) const {
     while (node >= 0) {
         nodes.push_back(node);
         const Label& label = stores[node][index];

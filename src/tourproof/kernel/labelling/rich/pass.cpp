@@ -1,46 +1,47 @@
-#include "labelling/rich/sweep.hpp"
+#include "labelling/rich/pass.hpp"
 
 #include <numeric>
 
 namespace tourproof::rich {
 namespace {
 
-// For each label that a sweep may make: how many tickets, places and links take about as much memory.
-constexpr int kTicketsPerLabel = 6, kPlacesPerLabel = 2, kLinksPerLabel = 10;
+// For each label that a pass may make: how many tickets, label states and links take about as much memory.
+constexpr int kTicketsPerLabel = 6, kStatesPerLabel = 2, kLinksPerLabel = 10;
 constexpr int kLookAhead = 6;
 
 }  // namespace
 
-Sweep::Sweep(const PricedGraph& priced, Direction direction, const Effort& effort, const Stop& stop)
+LabellingPass::LabellingPass(const PricedGraph& priced, Direction direction, const PricingLimits& limits,
+                             const Deadline& deadline)
     : priced_(priced),
       direction_(direction),
-      effort_(effort),
-      stop_(stop),
-      places_(priced.places[direction]),
+      limits_(limits),
+      deadline_(deadline),
+      label_states_(priced.label_states[direction]),
       tickets_(priced.ranges + 1) {
     for (const Label* label : priced.steps[direction].origins(arena_)) {
-        const Place place = places_.origin(label->taken);
-        priced.shelve(direction, label, 0, shelves.at(place.number));
-        fresh_.emplace_back(place, priced.entry_of(*label));
+        const LabelState state = label_states_.origin(label->taken);
+        priced.store(direction, label, 0, buckets.at(state.number));
+        fresh_.emplace_back(state, priced.entry_of(*label));
     }
     issue_tickets();
 }
 
-bool Sweep::finish(const Shelves* opposite_shelves, double limit) {
-    opposite_ = opposite_shelves;
+bool LabellingPass::finish(const Buckets* opposite_buckets, double limit) {
+    opposite_ = opposite_buckets;
     limit_ = limit;
     while (range_ < priced_.ranges && advance()) continue;
     opposite_ = nullptr;
     return !gave_up_;
 }
 
-std::int64_t Sweep::next_size() const {
+std::int64_t LabellingPass::next_size() const {
     std::int64_t size = 0;
     for (const Ticket& ticket : tickets_[range_]) size += ticket.last - ticket.first;
     return size;
 }
 
-bool Sweep::advance() {
+bool LabellingPass::advance() {
     const int events = static_cast<int>(priced_.graph.rules().events.size());
     kept_at_.assign(events, 0);
     Chunked<Ticket> due;
@@ -55,10 +56,10 @@ bool Sweep::advance() {
         for (const Ticket& ticket : due) ++starts[ticket.link.to.event + 1];
         std::partial_sum(starts.begin(), starts.end(), starts.begin());
         order.resize(due.size());
-        // A heuristic keeps the best of each event, and so takes all of its places at once.
+        // A heuristic keeps the best of each event, and so takes all of its label states at once.
         for (int k = 0; k < due.size(); ++k)
             order[starts[due[k].link.to.event]++] =
-                Word(effort_.labels_per_bucket ? 0 : due[k].link.to.number) << 32 | k;
+                Word(limits_.labels_per_bucket ? 0 : due[k].link.to.number) << 32 | k;
         work += 2 * events;
         const auto ticket_at = [&](int position) -> const Ticket& {
             return due[order[position] & 0xffffffff];
@@ -81,19 +82,20 @@ bool Sweep::advance() {
     return !gave_up_;
 }
 
-void Sweep::gather(Ticket ticket) {
-    const Passage passage = priced_.passage(direction_, ticket.place, ticket.link);
-    const Shelf* completions = nullptr;
+void LabellingPass::gather(Ticket ticket) {
+    const Passage passage = priced_.passage(direction_, ticket.state, ticket.link);
+    const Bucket* completions = nullptr;
     double limit = kInfinity;
     work += 60;
     if (opposite_) {
         work += 60;
-        if (!(completions = priced_.opposite_shelf(direction_, passage, *opposite_))) return;
+        if (!(completions = priced_.opposite_bucket(direction_, passage, *opposite_))) return;
         limit = limit_ - priced_.reachable(*completions, range_).cheapest;
     }
-    // Among the labels of an event, those with more aboard have collected more, or have more to collect.
+    // Among the labels of an event, those with more open requests have collected more, or have more to
+    // collect.
     double handicap = 0;
-    if (effort_.labels_per_bucket)
+    if (limits_.labels_per_bucket)
         for (int pair : passage.after->pairs)
             handicap += (direction_ == kForward ? 0.5 : -0.5) * priced_.prizes[pair];
     const std::size_t before = candidates_.size();
@@ -119,12 +121,12 @@ void Sweep::gather(Ticket ticket) {
     completions_.push_back(completions);
 }
 
-// Shelves the candidates that nothing dominates. In the order of cost, a label seldom dominates one before
+// Stores the candidates that nothing dominates. In the order of cost, a label seldom dominates one before
 // it.
-void Sweep::settle() {
+void LabellingPass::settle() {
     if (candidates_.empty()) return;
     const Steps& steps = priced_.steps[direction_];
-    const int room = effort_.labels_per_bucket;
+    const int room = limits_.labels_per_bucket;
     int& kept = kept_at_[passages_.front().to.event];
     if (const int tried = 6 * room + 2; room && candidates_.size() > tried) {
         std::ranges::nth_element(candidates_, candidates_.begin() + tried, {}, &Candidate::order);
@@ -142,20 +144,20 @@ void Sweep::settle() {
         const Passage& passage = passages_[candidate.passage];
         Label* label = priced_.cross(steps, passage, *candidate.label, draft_);
         if (!label) continue;
-        if (const Shelf* shelf = completions_[candidate.passage]) {
+        if (const Bucket* bucket = completions_[candidate.passage]) {
             double limit = limit_;
-            const int count = priced_.reachable(*shelf, range_).count;
-            if (!priced_.completion(steps, *label, *passage.before, *shelf, count, limit, nullptr, work))
+            const int count = priced_.reachable(*bucket, range_).count;
+            if (!priced_.completion(steps, *label, *passage.before, *bucket, count, limit, nullptr, work))
                 continue;
         }
         if (!priced_.visit(steps, passage, *label)) continue;
-        Shelf& shelf = shelves.at(passage.to.number);
-        if (priced_.is_dominated(direction_, *label, *passage.after, shelf, work)) continue;
+        Bucket& bucket = buckets.at(passage.to.number);
+        if (priced_.is_dominated(direction_, *label, *passage.after, bucket, work)) continue;
         work += 300;
         const Label* fresh = arena_.keep(*label);
         fresh_.emplace_back(passage.to, priced_.entry_of(*fresh));
-        fresh_.back().second.shadow = priced_.shadow_on(direction_, *fresh, *passage.after, shelf, work);
-        priced_.shelve(direction_, fresh, range_, shelf);
+        fresh_.back().second.shadow = priced_.shadow_on(direction_, *fresh, *passage.after, bucket, work);
+        priced_.store(direction_, fresh, range_, bucket);
     }
     kept += fresh_.size();
     candidates_.clear();
@@ -164,7 +166,7 @@ void Sweep::settle() {
     issue_tickets();
 }
 
-void Sweep::issue_tickets() {
+void LabellingPass::issue_tickets() {
     const bool is_by_time = priced_.graph.leading < 0;
     const int far_depot = priced_.graph.rules().origin(opposite(direction_));
     std::ranges::sort(fresh_, {}, [&](const auto& each) {
@@ -175,7 +177,7 @@ void Sweep::issue_tickets() {
         Batch batch{fresh_[next].first, static_cast<int>(ordered.size()), 0};
         // The best of each: if that cannot take a link, none can.
         Entry best = fresh_[next].second;
-        for (; next < fresh_.size() && fresh_[next].first.number == batch.place.number; ++next) {
+        for (; next < fresh_.size() && fresh_[next].first.number == batch.state.number; ++next) {
             const Entry& entry = ordered.emplace_back(fresh_[next].second);
             best.time = std::min(best.time, entry.time);
             best.amount = std::min(best.amount, entry.amount);
@@ -183,13 +185,13 @@ void Sweep::issue_tickets() {
         }
         batch.last = static_cast<int>(ordered.size());
         batches.push_back(batch);
-        for (const Link& link : places_.links(batch.place, work)) {
+        for (const Link& link : label_states_.links(batch.state, work)) {
             work += 4;
-            if (priced_.price(direction_, batch.place.event, link.to.event) == kInfinity) continue;
+            if (priced_.price(direction_, batch.state.event, link.to.event) == kInfinity) continue;
             work += 40;
             int range = priced_.ranges;
             if (link.to.event != far_depot) {
-                const Passage passage = priced_.passage(direction_, batch.place, link);
+                const Passage passage = priced_.passage(direction_, batch.state, link);
                 range = priced_.range_after(direction_, passage, best);
                 if (range == priced_.ranges || !priced_.may_take(passage, best)) continue;
             }
@@ -200,13 +202,14 @@ void Sweep::issue_tickets() {
     fresh_.clear();
 }
 
-inline bool Sweep::must_give_up() {
+inline bool LabellingPass::must_give_up() {
     if (work >= next_look_) {
         next_look_ = work + 1'000'000;
-        const std::int64_t most = effort_.most_labels;
+        const std::int64_t most = limits_.most_labels;
         gave_up_ |= ordered.size() > most || waiting_ > kTicketsPerLabel * most ||
-                    places_.size() > kPlacesPerLabel * most || places_.link_count > kLinksPerLabel * most ||
-                    work > effort_.most_work || stop_.is_due();
+                    label_states_.size() > kStatesPerLabel * most ||
+                    label_states_.link_count > kLinksPerLabel * most || work > limits_.most_work ||
+                    deadline_.is_due();
     }
     return gave_up_;
 }

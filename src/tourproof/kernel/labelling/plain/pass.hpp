@@ -1,4 +1,4 @@
-// Labelling in one direction over a bucket graph (Sadykov, Uchoa and Pessoa 2021).
+// One labelling pass, forward or backward, over a bucket graph (Sadykov, Uchoa and Pessoa 2021).
 //
 // A bucket is a node with a range of the leading resource. Each bucket pulls its labels across the
 // links that lead into it, so dominated labels are never stored, and one node's store stays in the cache.
@@ -8,7 +8,7 @@
 
 namespace tourproof {
 
-class Sweep {
+class LabellingPass {
   public:
     struct Entry {
         double cost;
@@ -16,7 +16,8 @@ class Sweep {
         int index;
     };
 
-    Sweep(const PricedGraph& priced, Direction direction, const Effort& effort, const Stop& stop);
+    LabellingPass(const PricedGraph& priced, Direction direction, const PricingLimits& limits,
+                  const Deadline& deadline);
 
     // Finishes the next range at every node. False if it had to give up.
     bool advance();
@@ -41,9 +42,10 @@ class Sweep {
     std::int64_t labels = 0, work = 0;
 
   private:
-    // A path that crosses a link and forgets all dominates those that cross it later and cost more than
-    // it can. If the link leaves it no memory at all, the same goes for other links. Such cutoffs stop
-    // most candidates before any label is made, but only where the leading resource is the only one.
+    // Dominance before a label is made, only where no resource but the leading one is active. A path that
+    // remembers nothing from before a link dominates those that cross it no sooner and cost more than it
+    // can, with every cut that it may yet pay. If the link adds no memory either, so it does those that
+    // come by other links.
     struct Cursor {
         Amount due = 0;  // Nothing crosses the link and arrives before this.
         int next = 0;    // In `ordered`.
@@ -75,8 +77,8 @@ class Sweep {
 
     const PricedGraph& priced_;
     const Direction direction_;
-    const Effort& effort_;
-    const Stop& stop_;
+    const PricingLimits& limits_;
+    const Deadline& deadline_;
     const Counted<Counted<Link>>& links_;
     Counted<Counted<Cursor>> cursors_;
     Counted<Counted<int>> short_links_;  // Those that can begin and end in one range.

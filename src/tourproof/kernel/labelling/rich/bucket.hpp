@@ -1,5 +1,5 @@
-// The labels of one place. Most places have a few, and those that have many also keep them in lanes
-// for the sieve.
+// The labels of one label state, range after range of the leading resource. Most buckets have a few, and
+// those that have many also keep them in lanes for the sieve.
 #pragma once
 
 #include "labelling/rich/label.hpp"
@@ -17,12 +17,12 @@ inline std::int32_t ordinal(double amount) {
 struct Outline {
     static constexpr int kMostSlots = 8;
 
-    Memory memory;
+    NgMemory memory;
     Digest digest;
     std::int32_t time, slots[kMostSlots];
 };
 
-class Shelf {
+class Bucket {
   public:
     // All the labels up to the end of a range, and the least of their costs.
     struct Prefix {
@@ -42,9 +42,12 @@ class Shelf {
         if (prefixes_.empty() || prefixes_.back().range < range) prefixes_.emplace_back();
         labels_.push_back(label);
         prefixes_.back() = {range, size(), cheapest};
-        for (; has_lanes() && in_lanes_ < size(); ++in_lanes_)
-            add_to_lanes(static_cast<float>(labels_[in_lanes_]->least), outline_of(*labels_[in_lanes_]),
-                         slots);
+        for (; has_lanes() && in_lanes_ < size(); ++in_lanes_) {
+            const Label& next = *labels_[in_lanes_];
+            const Outline own = outline_of(next);
+            lanes_.add(in_lanes_, static_cast<float>(next.least), own.memory, own.digest, own.time, own.slots,
+                       slots);
+        }
     }
 
     Prefix up_to(int range) const {
@@ -60,66 +63,39 @@ class Shelf {
             work += 8 * count;
             return std::any_of(labels_.rend() - count, labels_.rend(), accept);
         }
-        const int blocks = (count + kBlock - 1) / kBlock;
-        int block = blocks;
-        bool is_found = false;
-        while (!is_found) {
-            unsigned passed = scan(lanes_.data(), costs_.data(), sieve, block);
-            if (!passed) break;
-            for (; passed && !is_found; passed &= passed - 1, work += 30)
-                is_found = accept(labels_[block * kBlock + std::countr_zero(passed)]);
-        }
-        work += 20 + 7 * (blocks - block);
-        return is_found;
+        return lanes_.any_of<7, 30>(0, count, scan, sieve, work,
+                                    [&](int index) { return accept(labels_[index]); });
     }
 
   private:
     static constexpr int kFew = 5;
 
-    void add_to_lanes(float cost, const Outline& outline, int slots) {
-        const int place = in_lanes_ % kBlock, stride = kFirstSlotLane + slots;
-        if (place == 0) {
-            lanes_.resize(lanes_.size() + stride);
-            // No sieve lets a vacant place through.
-            std::ranges::fill(lanes_[lanes_.size() - stride + kLeadLane].of, kNever);
-            costs_.push_back({cost, costs_.empty() ? cost : costs_.back().least_so_far});
-        }
-        Lane* own = &lanes_[lanes_.size() - stride];
-        own[kCostLane].of[place] = std::bit_cast<std::int32_t>(cost);
-        own[kMemoryLane].of[place] = outline.memory;
-        own[kDigestLane].of[place] = outline.digest;
-        own[kLeadLane].of[place] = outline.time;
-        for (int slot = 0; slot < slots; ++slot) own[kFirstSlotLane + slot].of[place] = outline.slots[slot];
-        costs_.back() = {std::min(costs_.back().least, cost), std::min(costs_.back().least_so_far, cost)};
-    }
-
     Counted<const Label*> labels_;
     Counted<Prefix> prefixes_;
-    Counted<Lane> lanes_;
-    Counted<BlockCosts> costs_;
+    Lanes lanes_;
     int in_lanes_ = 0;
 };
 
-// The shelves of one direction, by place.
-class Shelves {
+// The buckets of one direction, by label state.
+class Buckets {
   public:
-    const Shelf* find(int place) const {
-        return place >= 0 && place < numbers_.size() && numbers_[place] >= 0 ? &shelves_[numbers_[place]]
+    const Bucket* find(int state) const {
+        return state >= 0 && state < numbers_.size() && numbers_[state] >= 0 ? &buckets_[numbers_[state]]
                                                                              : nullptr;
     }
 
-    Shelf& at(int place) {
-        if (place >= numbers_.size()) numbers_.resize(place + place / 2 + 1, -1);
-        if (numbers_[place] < 0) {
-            numbers_[place] = static_cast<int>(shelves_.size());
-            shelves_.emplace_back();
+    Bucket& at(int state) {
+        if (state >= numbers_.size()) numbers_.resize(state + state / 2 + 1, -1);
+        if (numbers_[state] < 0) {
+            numbers_[state] = static_cast<int>(buckets_.size());
+            buckets_.emplace_back();
         }
-        return shelves_[numbers_[place]];
+        return buckets_[numbers_[state]];
     }
 
   private:
     Counted<int> numbers_;
-    Chunked<Shelf> shelves_;
+    Chunked<Bucket> buckets_;
 };
 
 }  // namespace tourproof::rich

@@ -1,4 +1,4 @@
-#include "labelling/rich/nearby.hpp"
+#include "labelling/rich/local_search.hpp"
 
 #include "annealing/rich/tour_costs.hpp"
 #include "annealing/rich/tour_openings.hpp"
@@ -19,15 +19,15 @@ struct Terrain {
     Terrain(const Graph& graph, const Rows& rows, const double* duals)
         : weight(graph.weight),
           prices(reduced_prices(graph, rows, duals)),
-          cuts(graph.rules().items(), arcs_between_items(graph, rows), rows, duals) {
+          cuts(graph.rules().requests(), arcs_between_requests(graph, rows), rows, duals) {
         for (double& price : prices.cells) price /= weight;
-        Graph& own = fleets.emplace_back(graph, prices).graph;
+        Graph& own = types.emplace_back(graph, prices).graph;
         own.weight = 1;
         const Rules& rules = graph.rules();
         for (int event = 0; event < rules.events.size(); ++event) {
-            if (rules.events[event].item < 0 || fleets[0].side().closes_pair(event)) continue;
+            if (rules.events[event].request < 0 || types[0].side().closes_pair(event)) continue;
             first_events.push_back(event);
-            prize += std::abs(duals[rules.events[event].item]) / weight;
+            prize += std::abs(duals[rules.events[event].request]) / weight;
         }
         prize /= std::max<int>(1, first_events.size());
     }
@@ -35,7 +35,7 @@ struct Terrain {
     const double weight;
     Table prices;
     const CutStates cuts;
-    std::deque<TourFleet> fleets;  // Just one.
+    std::deque<TourGraph> types;  // Just one.
     std::vector<int> first_events;
     double prize = 0;  // A typical one.
 };
@@ -45,11 +45,11 @@ class Walk {
   public:
     explicit Walk(const Terrain& terrain)
         : t_(terrain),
-          fleet_(terrain.fleets[0]),
-          rules_(fleet_.rules),
-          costs_(terrain.fleets, fleet_.graph.windows, work),
-          openings_(fleet_.graph.windows, 0, work),
-          is_served_(rules_.items()),
+          type_(terrain.types[0]),
+          rules_(type_.rules),
+          costs_(terrain.types, type_.graph.windows, work),
+          openings_(type_.graph.windows, 0, work),
+          is_served_(rules_.requests()),
           states_(terrain.cuts.words()) {}
 
     // Its last few best routes, with their reduced costs.
@@ -66,7 +66,7 @@ class Walk {
             const bool is_feasible = !step || remove_string();
             if (is_feasible) recreate();
             const double cost = is_feasible && tour_.visits() ? tour_.cost + penalties({}) : kInfinity;
-            if (cost < best - 1e-9) found.add(rules_.fleet, tour_.path(), best = cost);
+            if (cost < best - 1e-9) found.add(rules_.vehicle_type, tour_.path(), best = cost);
             if (!step || cost < now - kHeat * t_.prize * std::log(1 - chance_.uniform())) {
                 now = cost;
             } else {
@@ -80,45 +80,46 @@ class Walk {
     std::int64_t work = 0;
 
   private:
-    int item_of(const Call& call) const { return rules_.events[call.event].item; }
+    int request_of(const Call& call) const { return rules_.events[call.event].request; }
 
     void enlist() {
         std::ranges::fill(is_served_, false);
-        for (int at = 1; at <= tour_.visits(); ++at) is_served_[item_of(tour_.calls[at])] = true;
+        for (int at = 1; at <= tour_.visits(); ++at) is_served_[request_of(tour_.calls[at])] = true;
         work += 100 + 30 * tour_.size();
     }
 
     bool settle() {
         enlist();
-        survey(tour_, fleet_, fleet_.graph.windows);
+        survey(tour_, type_, type_.graph.windows);
         return (tour_.cost = costs_.of(tour_)) < kInfinity;
     }
 
-    // Without the path's cycles, and without as much as it takes to fit this fleet.
+    // Without the path's cycles, and without as much as it takes to fit this vehicle type.
     bool adopt(Path path) {
         tour_ = {};
-        tour_.calls = {fleet_.call(rules_.origin(kForward))};
-        std::vector<int> next(rules_.items(), -1);  // The event that each item waits for, or -2 for none.
+        tour_.calls = {type_.call(rules_.origin(kForward))};
+        std::vector<int> next(rules_.requests(),
+                              -1);  // The event that each request waits for, or -2 for none.
         for (int at = 1; at + 1 < path.size(); ++at) {
-            const int event = fleet_.graph.fleet->event_at(path, at);
+            const int event = type_.graph.vehicle_type->event_at(path, at);
             if (event < 0) return false;
             const Event& own = rules_.events[event];
-            if (next[own.item] != (fleet_.side().closes_pair(event) ? event : -1)) continue;
-            next[own.item] = fleet_.side().opens_pair(event) ? own.partner : -2;
-            tour_.calls.push_back(fleet_.call(event));
+            if (next[own.request] != (type_.side().closes_pair(event) ? event : -1)) continue;
+            next[own.request] = type_.side().opens_pair(event) ? own.partner : -2;
+            tour_.calls.push_back(type_.call(event));
         }
-        tour_.calls.push_back(fleet_.call(rules_.origin(kBackward)));
+        tour_.calls.push_back(type_.call(rules_.origin(kBackward)));
         for (bool fits = settle(); !fits;) fits = remove_string();
         return tour_.visits();
     }
 
-    // The tour's own items, and those that seem cheapest beside a call or in its place.
+    // The tour's own requests, and those that seem cheapest beside a call or in its place.
     void choose_guests() {
         const auto detour = [&](int event) {
             const int node = rules_.events[event].node;
-            const TourFleet::Leg* into = fleet_.legs_into(node);
-            const Window window = fleet_.side().extent(event);
-            const double hourly = rules_.clock.hourly;
+            const TourGraph::Leg* into = type_.legs_into(node);
+            const Window window = type_.side().extent(event);
+            const double hourly = rules_.timing.hourly;
             double least = kInfinity;
             for (int at = 1; at < tour_.size(); ++at) {
                 const Call& before = tour_.calls[at - 1];
@@ -129,7 +130,7 @@ class Walk {
                     cost -= next.price + hourly * next.gap;
                     if (next.latest >= window.opens)
                         least = std::min(least, cost + t_.prices(node, next.node) +
-                                                    hourly * rules_.clock.gap(node, next.node));
+                                                    hourly * rules_.timing.gap(node, next.node));
                     if (rules_.events[next.event].partner >= 0) break;
                 }
             }
@@ -139,7 +140,7 @@ class Walk {
         guests_.clear();
         for (int event : t_.first_events) {
             const Event& own = rules_.events[event];
-            if (is_served_[own.item]) {
+            if (is_served_[own.request]) {
                 guests_.push_back(event);
             } else if (double cost = detour(event); cost < kInfinity) {
                 // A delivery may have no arc but from its pickup.
@@ -158,12 +159,12 @@ class Walk {
         const int first = 1 + chance_.below(visits - length + 1);
         const bool is_scattered = chance_.happens(kScatterRate);
         for (int k = 0; k < length; ++k) {
-            const int item = item_of(tour_.calls[is_scattered ? 1 + chance_.below(visits) : first + k]);
-            is_served_[item] = false;
-            removed_.push_back(item);
+            const int request = request_of(tour_.calls[is_scattered ? 1 + chance_.below(visits) : first + k]);
+            is_served_[request] = false;
+            removed_.push_back(request);
         }
         const auto is_out = [&](const Call& call) {
-            return item_of(call) >= 0 && !is_served_[item_of(call)];
+            return request_of(call) >= 0 && !is_served_[request_of(call)];
         };
         auto& calls = tour_.calls;
         tour_.keeps(std::ranges::find_if(calls, is_out) - calls.begin(),
@@ -185,9 +186,9 @@ class Walk {
         double least = removed_.empty() ? 0 : t_.prize;
         openings_.begin(kShortList, -kInfinity, tour_.visits() ? least : kInfinity, {});
         for (int event : guests_) {
-            const int item = rules_.events[event].item;
-            if (!is_served_[item] && !std::ranges::count(removed_, item))
-                openings_.scan(tour_, 0, fleet_, event, noise * chance_.uniform());
+            const int request = rules_.events[event].request;
+            if (!is_served_[request] && !std::ranges::count(removed_, request))
+                openings_.scan(tour_, 0, type_, event, noise * chance_.uniform());
         }
         if (!tour_.visits()) least = kInfinity;
         const double before = penalties({});
@@ -202,10 +203,10 @@ class Walk {
             best = opening;
         }
         if (!best) return false;
-        tour_.insert(*best, fleet_);
+        tour_.insert(*best, type_);
         tour_.cost = best->cost;
-        is_served_[rules_.events[best->event].item] = true;
-        survey(tour_, fleet_, fleet_.graph.windows);
+        is_served_[rules_.events[best->event].request] = true;
+        survey(tour_, type_, type_.graph.windows);
         work += 100 + 15 * tour_.size();
         return true;
     }
@@ -215,12 +216,12 @@ class Walk {
         if (states_.empty()) return 0;
         std::ranges::fill(states_, 0);
         double due = 0;
-        int last = rules_.items();
+        int last = rules_.requests();
         const auto pass = [&](int event) {
-            const int item = rules_.item_of[rules_.events[event].node];
-            const Word* remembered = t_.cuts.remembered(std::exchange(last, item), item);
+            const int request = rules_.request_of[rules_.events[event].node];
+            const Word* remembered = t_.cuts.remembered(std::exchange(last, request), request);
             for (int word = 0; word < states_.size(); ++word) states_[word] &= remembered[word];
-            due += t_.cuts.visit(item, states_.data());
+            due += t_.cuts.visit(request, states_.data());
         };
         for (int at = 1; at < tour_.size(); ++at) {
             if (opening && at == opening->first) pass(opening->event);
@@ -233,43 +234,44 @@ class Walk {
     }
 
     const Terrain& t_;
-    const TourFleet& fleet_;
+    const TourGraph& type_;
     const Rules& rules_;
     TourCosts costs_;
     Openings openings_;
     Chance chance_{0};
     Tour tour_, kept_;
-    std::vector<int> guests_, removed_;  // Events, and items.
+    std::vector<int> guests_, removed_;  // Events, and requests.
     std::vector<char> is_served_;
     std::vector<Word> states_;
 };
 
 }  // namespace
 
-Nearby search_nearby(const Graph& graph, const Rows& rows, const double* duals, const Routes& seeds,
-                     int steps, const Effort& effort, Word seed, const Stop& stop) {
+LocalSearchOutcome local_search(const Graph& graph, const Rows& rows, const double* duals,
+                                const Routes& seeds, int steps, const PricingLimits& limits, Word seed,
+                                const Deadline& deadline) {
     const Terrain terrain(graph, rows, duals);
     std::deque<Walk> walks;
-    for (int thread = 0; thread < effort.threads; ++thread) walks.emplace_back(terrain);
+    for (int thread = 0; thread < limits.threads; ++thread) walks.emplace_back(terrain);
     std::vector<Routes> found(seeds.size());
-    share_out(seeds.size(), effort.threads, [&](int index, int thread) {
-        if (!stop.is_due())
+    share_out(seeds.size(), limits.threads, [&](int index, int thread) {
+        if (!deadline.is_due())
             found[index] = walks[thread].from(seeds.path(index), steps, scramble(seed) + index);
     });
 
-    Nearby outcome{{}, static_cast<std::int64_t>(20 * graph.arcs.size())};
+    LocalSearchOutcome outcome{{}, static_cast<std::int64_t>(20 * graph.arcs.size())};
     for (const Walk& walk : walks) outcome.work += walk.work;
     Routes all;
     for (const Routes& own : found)
         for (int route = std::max(0, own.size() - kKeptPerSeed); route < own.size(); ++route)
             all.add(own, route);
     all = by_cost(all);
-    // Walks know nothing of floors and least sums.
+    // Walks know nothing of cost corrections and least sums.
     Scheduler scheduler(graph);
-    for (int route : varied(all, graph.rules().item_of, effort.routes)) {
+    for (int route : varied(all, graph.rules().request_of, limits.routes)) {
         outcome.work += 150 * all.path(route).size();
         if (const double cost = scheduler.cost(all.path(route)); cost < kInfinity)
-            outcome.routes.add(all.fleets[route], all.path(route), cost);
+            outcome.routes.add(all.vehicle_types[route], all.path(route), cost);
     }
     return outcome;
 }
