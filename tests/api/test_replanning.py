@@ -161,7 +161,7 @@ def test_a_start_leaves_out_what_is_ignored():
     stops = [InjectedStop(index, False) for index in range(3)]
     first = (InjectedRoute(vehicle=0, stops=(stops[0],)), InjectedRoute(vehicle=1, stops=tuple(stops[1:])))
     shipments = [dropped_at(1), dropped_at(2, ignore=True), dropped_at(3)]
-    [route] = started(problem_of(shipments, [van(ignore=True), van()], first_routes=first)).plan.routes
+    [route] = started(problem_of(shipments, [van(ignore=True), van()], first_routes=first)).ledger.plan.routes
     assert (route.vehicle, [stop.shipment for stop in route.stops]) == (1, [2])
 
 
@@ -175,7 +175,10 @@ def test_a_start_that_breaks_the_constraint_gives_way_to_it():
         ),
         first_routes=(InjectedRoute(vehicle=1, stops=stops),),
     )
-    assert [[stop.shipment for stop in route.stops] for route in started(problem).plan.routes] == [[0], [1]]
+    assert [[stop.shipment for stop in route.stops] for route in started(problem).ledger.plan.routes] == [
+        [0],
+        [1],
+    ]
 
 
 @needs_shared

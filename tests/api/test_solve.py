@@ -78,7 +78,7 @@ def test_a_solver_that_ignores_the_limit_is_left_behind(monkeypatch):
     release = threading.Event()
 
     def hang(model, search):
-        search.budget.stop()
+        _thread.interrupt_main()
         release.wait()
 
     monkeypatch.setattr(CpSatModel, "run", hang)

@@ -14,8 +14,8 @@ from tests.support.exhaustive_tours import tours
 from tests.support.random_problems import FEATURES, random_problem
 from tourproof import kernel
 from tourproof.decompose import COMPONENTS, Skeleton
-from tourproof.decompose.resources import Hold, Tally
-from tourproof.decompose.rich_graphs import rich_fleet
+from tourproof.decompose.problem.resources import LoadResource, SumResource
+from tourproof.decompose.problem.rich_graphs import rich_type
 from tourproof.formulations.preprocess import build_network
 from tourproof.kernel import Flow, RankOne, RichGraph, Routes, Rows
 from tourproof.model import TimeWindow
@@ -54,7 +54,7 @@ def skeleton_of(problem, *, reduce=True):
 
 
 class RichProblem:
-    """One fleet's graph under random duals, with branching rows and cuts. A route has `most_visits`."""
+    """One graph under random duals, with branching rows and cuts. A route has `most_visits`."""
 
     def __init__(self, seed, shipments, most_visits):
         self.rng = rng = random.Random(seed)
@@ -67,9 +67,9 @@ class RichProblem:
         if self._heaviest < math.inf:
             skeleton.limit(self._weights, self._heaviest)
         skeleton.limit(dict.fromkeys(range(network.start), 1), most_visits)
-        self.item_of, self.items = skeleton.item_of.tolist(), len(skeleton.items)
+        self.request_of, self.requests = skeleton.request_of.tolist(), len(skeleton.requests)
         self.size = network.end + 1
-        self.is_exact = rich_fleet(skeleton, 0).is_exact
+        self.is_exact = rich_type(skeleton, 0).is_exact
         self._window = self._longest = None
         if rng.random() < 0.3:
             self._narrow()
@@ -85,7 +85,7 @@ class RichProblem:
             limit = vehicle.route_duration_limit
             limit = replace(limit, maximum=min(self._longest, limit.maximum or horizon))
             self.problem = replace(problem, vehicles=(replace(vehicle, route_duration_limit=limit),))
-            self.is_exact &= not self.skeleton.fleets[0].timing.soft_windows
+            self.is_exact &= not self.skeleton.vehicle_types[0].timing.soft_windows
             return
         index = rng.randrange(self.network.start)
         node, shipment = self.network.nodes[index], self.network.shipment_at(index)
@@ -105,12 +105,14 @@ class RichProblem:
             self.problem = replace(problem, shipments=tuple(shipments))
 
     def _draw_rows(self):
-        rng, nodes, fleet = self.rng, range(self.size), self.skeleton.fleets[0]
-        self.unit = unit = 0.1 + float(fleet.least_cost[fleet.arcs].sum()) / max(1, int(fleet.arcs.sum()))
-        visits = [Flow(nodes, [n for n in nodes if self.item_of[n] == i]) for i in range(self.items)]
+        rng, nodes, vehicle_type = self.rng, range(self.size), self.skeleton.vehicle_types[0]
+        self.unit = unit = 0.1 + float(vehicle_type.least_cost[vehicle_type.arcs].sum()) / max(
+            1, int(vehicle_type.arcs.sum())
+        )
+        visits = [Flow(nodes, [n for n in nodes if self.request_of[n] == i]) for i in range(self.requests)]
         branches = [Flow(rng.sample(nodes, 2), rng.sample(nodes, 2)) for _ in range(3)]
         departures = Flow([self.network.start], nodes)
-        self.cuts = [self._cut() for _ in range(rng.choice((0, 3, 20, 40)) if self.items else 0)]
+        self.cuts = [self._cut() for _ in range(rng.choice((0, 3, 20, 40)) if self.requests else 0)]
         flows, generosity = [*visits, departures, *branches], rng.choice((1.5, 3, 6))
         self.duals = unit * np.array(
             [rng.uniform(0, generosity) for _ in visits]
@@ -118,7 +120,7 @@ class RichProblem:
             + [rng.uniform(-1, 1) for _ in branches]
             + [-rng.choice((0, 2, 5)) * rng.random() / len(self.cuts) for _ in self.cuts]
         )
-        self.rows = Rows(self.item_of, 1, [*flows, *self.cuts])
+        self.rows = Rows(self.request_of, 1, [*flows, *self.cuts])
         prizes = np.zeros((self.size, self.size))
         for flow, dual in zip(flows, self.duals, strict=False):
             prizes[np.ix_(flow.tails, flow.heads)] += dual
@@ -130,35 +132,37 @@ class RichProblem:
         ]
 
     def _cut(self):
-        """Its memory may pass the deliveries of pairs, which have the number after the last item."""
-        rng, denominator, every = self.rng, self.rng.randint(2, 5), range(self.items + 1)
-        items = rng.sample(range(self.items), rng.randint(1, min(5, self.items)))
+        """Its memory may pass the deliveries of pairs, which have the number after the last request."""
+        rng, denominator, every = self.rng, self.rng.randint(2, 5), range(self.requests + 1)
+        requests = rng.sample(range(self.requests), rng.randint(1, min(5, self.requests)))
         memory = [(i, j) for i in every for j in every if rng.random() < 0.6]
-        numerators = [rng.randint(1, denominator - 1) for _ in items]
-        return RankOne(items, numerators, denominator, memory, forgets=rng.random() < 0.8)
+        numerators = [rng.randint(1, denominator - 1) for _ in requests]
+        return RankOne(requests, numerators, denominator, memory, forgets=rng.random() < 0.8)
 
     def graph(self, *, by_time=True, neighbours=None, is_awake=True):
         """Labels are made in the order of time, or of their visits. Without neighbours none has a cycle."""
-        resources = self.skeleton.fleets[0].resources
-        leading, counts = -1 if by_time else sum(isinstance(each, Tally) for each in resources) - 1, []
+        resources = self.skeleton.vehicle_types[0].resources
+        leading, counts = -1 if by_time else sum(isinstance(each, SumResource) for each in resources) - 1, []
 
         def led(**parts):
             counts.append(len(parts["tallies"]))
             return RichGraph(**parts | {"leading": leading})
 
         with patch.object(kernel, "RichGraph", led):
-            graph = rich_fleet(self.skeleton, 0).graph
+            graph = rich_type(self.skeleton, 0).graph
         if not is_awake:
-            # The count of visits is the last of the fleet's own tallies, and ends all cycles.
-            own, holds = (sum(isinstance(each, kind) for each in resources) for kind in (Tally, Hold))
+            # The count of visits is the last of its own sums, and ends all cycles.
+            own, holds = (
+                sum(isinstance(each, kind) for each in resources) for kind in (SumResource, LoadResource)
+            )
             graph = graph.with_active([k == own for k in range(1 + counts[0] + holds)])
         graph = graph.with_window(*self._window) if self._window else graph
         graph = graph.with_longest(self._longest) if self._longest else graph
-        return graph.with_ng_sets(neighbours or [range(self.items)] * self.size)
+        return graph.with_ng_sets(neighbours or [range(self.requests)] * self.size)
 
     def some_neighbours(self, seed):
         rng = random.Random(seed)
-        return [rng.sample(range(self.items), rng.randint(0, self.items)) for _ in range(self.size)]
+        return [rng.sample(range(self.requests), rng.randint(0, self.requests)) for _ in range(self.size)]
 
     # Elementary routes
 
@@ -186,7 +190,7 @@ class RichProblem:
         return sum(self._prizes[i][j] for i, j in pairwise(path))
 
     def penalty(self, path):
-        total, steps = 0.0, list(pairwise(self.item_of[node] for node in path))
+        total, steps = 0.0, list(pairwise(self.request_of[node] for node in path))
         for rate, numerators, memory, cut in self._penalties:
             pieces, forgets, denominator = [0], cut.forgets, cut.denominator
             for step in steps:
@@ -221,7 +225,7 @@ class RichProblem:
         """The same problem with a dearer departure, so that at most this many routes may be below zero."""
         bounds = [bound for bound, _ in islice(self._by_bound, count + 1)]
         shift = -bounds[-1] + 1e-3 if len(bounds) > count else -max(bounds, default=0) - self.unit
-        self.duals[self.items] -= shift
+        self.duals[self.requests] -= shift
         self._prizes[self.network.start] = [each - shift for each in self._prizes[self.network.start]]
         self._by_bound = [(bound + shift, path) for bound, path in self._by_bound]
         return self
@@ -229,8 +233,8 @@ class RichProblem:
     # Routes with cycles
 
     def ng_paths(self, neighbours):
-        """Every path that serves no item again while each node since then has it as a neighbour."""
-        network, arcs = self.network, self.skeleton.fleets[0].arcs
+        """Every path that serves no request again while each node since then has it as a neighbour."""
+        network, arcs = self.network, self.skeleton.vehicle_types[0].arcs
         heads, owners = [np.flatnonzero(row).tolist() for row in arcs], self.skeleton.owner_of.tolist()
         is_paired = [network.shipment_at(node).is_pair for node in range(network.start)]
 
@@ -241,18 +245,18 @@ class RichProblem:
                 if node == network.end:
                     yield from () if aboard else [(*path, node)]
                     continue
-                item, kept = owners[node], memory.intersection(neighbours[node])
+                request, kept = owners[node], memory.intersection(neighbours[node])
                 if is_paired[node] and not network.nodes[node].is_pickup:
-                    if item in aboard:
-                        yield from extend((*path, node), kept | {item}, aboard - {item})
-                elif item not in memory | aboard:
-                    after = (kept, aboard | {item}) if is_paired[node] else (kept | {item}, aboard)
+                    if request in aboard:
+                        yield from extend((*path, node), kept | {request}, aboard - {request})
+                elif request not in memory | aboard:
+                    after = (kept, aboard | {request}) if is_paired[node] else (kept | {request}, aboard)
                     yield from extend((*path, node), *after)
 
         return list(extend((network.start,), frozenset(), frozenset()))
 
-    def items_on(self, path):
-        return [item for node in path if (item := self.item_of[node]) < self.items]
+    def requests_on(self, path):
+        return [request for node in path if (request := self.request_of[node]) < self.requests]
 
 
 def as_routes(paths):

@@ -7,7 +7,9 @@ from immutabledict import immutabledict
 
 import tourproof
 from tests.decompose.problems import town_problem
-from tourproof.decompose import generation, improver, model, primal
+from tourproof.decompose.engine import Decomposition
+from tourproof.decompose.generation.loop import ColumnGeneration
+from tourproof.decompose.tree.search import Tree
 from tourproof.model import LoadLimit, Plan, UnsupportedError
 
 
@@ -58,7 +60,7 @@ def test_the_scale_follows_a_first_plan_that_pays_a_huge_penalty(monkeypatch):
     problem = town_problem(3, 14)
     problem = replace(problem, shipments=tuple(replace(each, penalty=1e15) for each in problem.shipments))
     best = solve(problem)
-    monkeypatch.setattr(improver.Improver, "start", lambda self: self._context.search.ledger.offer(Plan()))
+    monkeypatch.setattr(Decomposition, "anneal", lambda _, search: search.ledger.offer(Plan()))
     result = solve(problem, options={"first_plan": False})
     assert (result.status, result.cost) == ("optimal", pytest.approx(best.cost))
 
@@ -73,16 +75,16 @@ def test_a_wide_gap_stops_early_with_a_true_bound():
 @pytest.mark.parametrize("steps", [1, 5, 15, 30])
 def test_a_run_that_is_stopped_midway_has_a_true_bound(monkeypatch, steps):
     problem = town_problem(5, 28)
-    best, step, taken = solve(problem), generation.Generation._step, []
+    best, step, taken = solve(problem), ColumnGeneration._iterate, []
 
     def step_or_stop(self, *arguments):
         taken.append(arguments)
         if len(taken) == steps:
-            self._master.context.stop.expire()
+            self._context.search.budget.stop()
         return step(self, *arguments)
 
-    monkeypatch.setattr(generation.Generation, "_step", step_or_stop)
-    result = solve(problem, options={"annealing": False, "enumeration": False})
+    monkeypatch.setattr(ColumnGeneration, "_iterate", step_or_stop)
+    result = solve(problem, options={"annealing": False, "pyvrp": False, "enumeration": False})
     assert result.status == "feasible" and len(taken) == steps
     assert result.lower_bound <= best.cost <= result.cost + 1e-9
 
@@ -101,21 +103,34 @@ def test_a_tree_proves_nothing_once_a_plan_skips_fewer(monkeypatch):
     problem = replace(problem, shipments=tuple(replace(each, penalty=None) for each in problem.shipments))
     best = solve(problem)
     with monkeypatch.context() as patch:
-        patch.setattr(model, "_grow_trees", lambda *_: None)
+        patch.setattr(Decomposition, "_grow_trees", lambda *_: None)
         poor = solve(problem, options={"annealing": False, "pyvrp": False, "branching": False}).plan
     longest = max(poor.routes, key=lambda route: len(route.stops))
     short = replace(
         poor, routes=tuple(replace(r, stops=r.stops[:-1]) if r is longest else r for r in poor.routes)
     )
-    grow = model.Tree.grow
+    grow = Tree.grow
 
     def grow_costs_only(self, until_work):
         if self.objective.is_cost:
             grow(self)
 
-    monkeypatch.setattr(model.Tree, "grow", grow_costs_only)
-    monkeypatch.setattr(model, "_do_without_trees", lambda *_: None)
-    monkeypatch.setattr(improver.Improver, "start", lambda self: self._context.search.ledger.offer(short))
-    monkeypatch.setattr(primal.Primal, "on_round", lambda self, _: self._context.search.ledger.offer(poor))
-    result = solve(problem, options={"first_plan": False}, time_limit=0.5)
+    monkeypatch.setattr(Tree, "grow", grow_costs_only)
+    monkeypatch.setattr(Tree, "on_round", lambda tree, *_: tree.context.ledger.offer(poor))
+    monkeypatch.setattr(Decomposition, "anneal_to_the_end", lambda *_: None)
+    monkeypatch.setattr(Decomposition, "anneal", lambda _, search: search.ledger.offer(short))
+    result = solve(problem, options={"first_plan": False, "ladder": False}, time_limit=0.5)
     assert result.lower_bound <= best.cost < result.cost
+
+
+@pytest.mark.parametrize("formulation", ["decompose", "decompose:plain_labels=off", "cpsat", "mip"])
+@pytest.mark.parametrize("penalty", [1e10, 1e13])
+def test_a_penalty_that_every_plan_pays_does_not_widen_the_tolerance(formulation, penalty):
+    problem = town_problem(3, 14 if formulation.startswith("decompose") else 6)
+    heavy = replace(problem.shipments[0], demands=immutabledict(kg=10**6), penalty=penalty)
+    options = {"annealing": False, "pyvrp": False} if formulation.startswith("decompose") else {}
+    result = tourproof.solve(
+        replace(problem, shipments=(*problem.shipments, heavy)), formulation, threads=1, options=options
+    )
+    assert result.status == "optimal"
+    assert result.cost - penalty == pytest.approx(solve(problem).cost, abs=0.05)

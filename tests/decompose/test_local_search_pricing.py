@@ -41,7 +41,7 @@ def test_routes_are_elementary_and_pay_at_their_true_cost(seed):
     routes = search(problem, graph.weighted(weight), starts(problem))
     assert len(set(paths_of(routes))) == len(routes)
     for path, cost in zip(paths_of(routes), routes.costs().tolist(), strict=True):
-        assert len(set(problem.items_on(path))) == len(problem.items_on(path))
+        assert len(set(problem.requests_on(path))) == len(problem.requests_on(path))
         assert cost - problem.prize(path) + problem.penalty(path) < TOLERANCE
         assert cost <= weight * problem.cost(path) + TOLERANCE
         if problem.is_exact:

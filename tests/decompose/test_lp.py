@@ -5,7 +5,7 @@ import pytest
 
 import tourproof
 from tests.decompose.problems import town_problem
-from tourproof.decompose import master
+from tourproof.decompose.master import master
 from tourproof.kernel import Deadline, Simplex
 from tourproof.lp.highs import BASIC, Highs
 

@@ -1,40 +1,22 @@
 """The master by itself."""
 
 from dataclasses import replace
+from fractions import Fraction
 from itertools import product
 
 import numpy as np
 import pytest
 
 from tests.decompose.problems import town_problem
-from tourproof.decompose import COMPONENTS
-from tourproof.decompose.branching import Candidate
-from tourproof.decompose.context import Context
-from tourproof.decompose.generation import Generation
-from tourproof.decompose.master import Master
-from tourproof.decompose.objective import LeastCost
-from tourproof.decompose.rows import routes_of
-from tourproof.decompose.skeleton import Skeleton
-from tourproof.decompose.switches import Switches
-from tourproof.decompose.tree import root_of
-from tourproof.formulations.preprocess import build_network
-from tourproof.formulations.search import Search, Settings
-from tourproof.heuristics.insertion import suggest_insertion_plan
-from tourproof.kernel import Flow, Routes
+from tests.decompose.stepping import root_of
+from tourproof.decompose.branching.flows import Candidate
+from tourproof.decompose.master.master import Master
+from tourproof.kernel import Flow
 
 
 def solved_master(problem=None):
-    problem = problem or town_problem(3, 14)
-    network, search = build_network(problem), Search.of(problem, Settings())
-    suggest_insertion_plan(network, search)
-    skeleton = Skeleton(network)
-    for component in COMPONENTS:
-        component.encode(skeleton)
-    context = Context(skeleton, Switches(), search)
-    objective = LeastCost(skeleton, search)
-    root = root_of(context, objective, Routes())
-    master = Master(context, objective, root.snapshot)
-    return master, Generation(master, root.space).estimate(100)
+    root = root_of(problem or town_problem(3, 14))
+    return root.master, root.solution
 
 
 def test_a_dropped_route_stays_out_of_a_copy_though_it_was_basic():
@@ -64,8 +46,8 @@ def test_the_duals_of_the_optimum_give_its_value():
 )
 def test_the_routes_add_the_least_that_the_branches_on_their_counts_allow(limits, most):
     master, _ = master_of_two_fleets()
-    for fleet, limit in limits.items():
-        master.add_rows(branches_on_count(master, fleet, limit + 0.5)[:1])
+    for vehicle_type, limit in limits.items():
+        master.add_rows(branches_on_count(master, vehicle_type, limit + 0.5)[:1])
     master.add_rows(branches_on_count(master, 0, 0.5)[1:])
     master = Master(master.context, master.objective, master.snapshot())
     counts = [each for each in product(range(most[0] + 1), range(most[1] + 1)) if sum(each) <= most[2]]
@@ -76,12 +58,12 @@ def test_the_routes_add_the_least_that_the_branches_on_their_counts_allow(limits
 def test_a_fixed_route_counts_against_those_branches():
     master, solution = master_of_two_fleets()
     fixed = solution.routes.take(np.array([0]))
-    (fleet,) = fixed.vehicle_types().tolist()
+    (vehicle_type,) = fixed.vehicle_types().tolist()
     master.add_rows(
-        [branches_on_count(master, owner, value)[0] for owner, value in ((fleet, 2.5), (-1, 4.5))]
+        [branches_on_count(master, owner, value)[0] for owner, value in ((vehicle_type, 2.5), (-1, 4.5))]
     )
-    master.commit(fixed, Flow(range(len(master.context.item_of)), fixed.path(0)[1:-1]))
-    assert master.routes_value([-5.0 if each == fleet else -2.0 for each in (0, 1)]) == -5 - 2 * 2
+    master.take_as_given(fixed, Flow(range(len(master.context.problem.request_of)), fixed.path(0)[1:-1]))
+    assert master.routes_value([-5.0 if each == vehicle_type else -2.0 for each in (0, 1)]) == -5 - 2 * 2
 
 
 def master_of_two_fleets():
@@ -90,5 +72,21 @@ def master_of_two_fleets():
     return solved_master(replace(problem, vehicles=vehicles * 3))
 
 
-def branches_on_count(master, fleet, value):
-    return Candidate(("routes", fleet, 0, 0), routes_of(master.context.skeleton, fleet), value).rows
+def branches_on_count(master, vehicle_type, value):
+    return Candidate("routes", vehicle_type).rows(master.context.skeleton, value)
+
+
+def test_the_bound_allows_for_its_own_rounding():
+    """Duals of this size leave the sum no digits after the point."""
+    master, solution = solved_master()
+    requests = len(master.context.skeleton.requests)
+    for seed in range(20):
+        duals = np.zeros(len(solution.duals))
+        duals[:requests] = np.random.default_rng(seed).uniform(-1e17, 1e17, requests)
+        skips = (Fraction(cost) - Fraction(duals[k]) for k, cost in master.objective.skip_costs.items())
+        exact = Fraction(master.constant) + sum(map(Fraction, duals)) + sum(min(0, each) for each in skips)
+        assert (
+            exact - 10**7
+            < master.lagrangian(duals, [0.0] * len(master.context.skeleton.vehicle_types))
+            <= exact
+        )

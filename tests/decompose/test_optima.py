@@ -6,24 +6,9 @@ from immutabledict import immutabledict
 
 import tourproof
 from tests.decompose.problems import awkward_problem
-from tests.support.data import CASES, SHARED, load_case, needs_shared
+from tests.support.data import SHARED, needs_shared
 from tests.support.exhaustive import optimum
-from tourproof.model import LoadLimit, Matrix, Problem, Shipment, Travel, UnsupportedError, Vehicle, Visit
-
-
-def test_every_case_is_proved_or_refused_by_name():
-    proved = 0
-    for path in CASES:
-        case = load_case(path)
-        try:
-            result = tourproof.solve(case["request"], "decompose", threads=1)
-        except UnsupportedError as error:
-            assert "decompose does not support" in str(error)
-            continue
-        assert (result.status, result.skipped_mandatory) == ("optimal", case["skipped_mandatory"]), path.stem
-        assert result.cost == pytest.approx(case["cost"], rel=1e-6), path.stem
-        proved += 1
-    assert proved >= 5
+from tourproof.model import LoadLimit, Matrix, Problem, Shipment, Travel, Vehicle, Visit
 
 
 @pytest.mark.parametrize("seed", range(150))

@@ -7,8 +7,7 @@ import pytest
 import tourproof
 from tests.decompose.test_rich_plans import context_of
 from tests.support.days import scattered
-from tourproof.decompose.plans import plan_for
-from tourproof.decompose.pyvrp_turns import PyvrpTurns, suits_rich
+from tourproof.decompose.primal.pyvrp_turns import PyvrpTurns, sees_all_rules
 from tourproof.validate import check_plan
 
 
@@ -26,9 +25,9 @@ def deliveries(seed, **vehicle):
 def test_its_plans_heed_the_cost_and_the_limit_of_a_duration(seed):
     problem = deliveries(seed, routeDurationLimit={"maxDuration": "7200s"})
     context, found = context_of(problem), []
-    assert suits_rich(context.skeleton)
-    PyvrpTurns(context, found.append).attempt(500)()
-    verdict = check_plan(problem, plan_for(context, found[-1]))
+    assert sees_all_rules(context.skeleton)
+    PyvrpTurns().job(context, 500, lambda _, tours: found.append(tours))()
+    verdict = check_plan(problem, context.scheduler.plan(found[-1]))
     assert verdict.feasible
     assert verdict.cost == pytest.approx(tourproof.solve(problem, "decompose").cost, rel=1e-3)
 
@@ -41,5 +40,5 @@ def test_its_plans_heed_the_cost_and_the_limit_of_a_duration(seed):
     ],
 )
 def test_it_is_not_given_rules_that_it_cannot_see(rule):
-    assert not suits_rich(context_of(deliveries(0, **rule)).skeleton)
-    assert not suits_rich(context_of(tourproof.read(scattered(3))).skeleton)
+    assert not sees_all_rules(context_of(deliveries(0, **rule)).skeleton)
+    assert not sees_all_rules(context_of(tourproof.read(scattered(3))).skeleton)

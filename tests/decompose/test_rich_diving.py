@@ -8,27 +8,17 @@ import pytest
 from immutabledict import immutabledict
 
 import tourproof
-from tests.decompose.rich_pricing import skeleton_of
 from tests.decompose.rich_problems import rich_town, with_features
+from tests.decompose.stepping import local_search_of, root_of
 from tests.support.exhaustive import optimum
 from tests.support.optima import assert_proves
 from tests.support.tiny_plans import dropped_at, problem_of, van
-from tourproof.decompose import generation, primal
-from tourproof.decompose.arc_diving import ArcDive
-from tourproof.decompose.context import Context
-from tourproof.decompose.generation import Generation
-from tourproof.decompose.improver import Improver
-from tourproof.decompose.master import Master
-from tourproof.decompose.neighbourhoods import Neighbourhoods
-from tourproof.decompose.node import Round
-from tourproof.decompose.objective import LeastCost
-from tourproof.decompose.priced import NO_LIMIT
-from tourproof.decompose.rich_paths import RichPaths
-from tourproof.decompose.switches import Switches
-from tourproof.decompose.tree import root_of
-from tourproof.formulations.search import Search, Settings
-from tourproof.heuristics.insertion import suggest_insertion_plan
-from tourproof.kernel import Routes
+from tourproof.decompose.generation import loop
+from tourproof.decompose.pricing.rich import RichPricer
+from tourproof.decompose.primal import neighbourhoods
+from tourproof.decompose.primal.arc_diving import ArcDive
+from tourproof.decompose.primal.neighbourhoods import Neighbourhoods
+from tourproof.decompose.work import Experience
 from tourproof.model import LoadLimit, Matrix, Travel
 
 UNAIDED = {"annealing": False, "pyvrp": False, "ladder": False, "plain_labels": False}
@@ -57,18 +47,18 @@ def town_optimum(seed):
 @pytest.fixture
 def searches(monkeypatch):
     """A neighbourhood is searched in each round. The list says whether each one gave a better plan."""
-    improved, search = [], Neighbourhoods.search
+    improved, search = [], Neighbourhoods._search
 
-    def noted(self, latest):
-        search(self, latest)
-        improved.append(not self.failures)
+    def noted(self, *given):
+        search(self, *given)
+        improved.append(not self._failures)
 
-    monkeypatch.setattr(Neighbourhoods, "search", noted)
-    monkeypatch.setattr(primal, "_WORK_BEFORE_NEIGHBOURHOODS", 0)
-    monkeypatch.setattr(primal, "_NEAR_SHARE", 1.0)
-    monkeypatch.setattr(generation, "_DEAR_PRICING", 0)
+    monkeypatch.setattr(Neighbourhoods, "_search", noted)
+    monkeypatch.setattr(neighbourhoods.Parameters, "first_try", 0)
+    monkeypatch.setattr(neighbourhoods.Parameters, "near_share", 1.0)
+    monkeypatch.setattr(loop.Parameters, "slow_pricing", 0)
     # Exact pricing is so quick here that no heuristic would pay.
-    monkeypatch.setattr(RichPaths, "pays", RichPaths.offers)
+    monkeypatch.setattr(RichPricer, "pays", RichPricer.offers)
     return improved
 
 
@@ -87,9 +77,9 @@ def test_they_agree_with_runs_without_dives_and_local_search(seed, request):
 
 
 def test_local_search_pricing_can_be_turned_off(monkeypatch):
-    calls, nearby = [], RichPaths.nearby
-    monkeypatch.setattr(RichPaths, "nearby", lambda *given: calls.append(given) or nearby(*given))
-    monkeypatch.setattr(RichPaths, "pays", RichPaths.offers)
+    calls, nearby = [], RichPricer._search_locally
+    monkeypatch.setattr(RichPricer, "_search_locally", lambda *given: calls.append(given) or nearby(*given))
+    monkeypatch.setattr(RichPricer, "pays", RichPricer.offers)
     for is_on in (False, True):
         result = solve(rich_town(TOWNS[0], 7), local_search_pricing=is_on)
         assert_proves(result, town_optimum(TOWNS[0]))
@@ -109,67 +99,53 @@ def test_discounted_duals_close_a_node_with_a_route_that_is_cheaper_than_the_emp
     assert_proves(solve(problem), (0, 302))
 
 
-def root_round(seed):
-    """Of a town, whose only plan so far comes from insertion."""
-    problem = rich_town(seed, 7)
-    skeleton, search = skeleton_of(problem), Search.of(problem, Settings(threads=1))
-    suggest_insertion_plan(skeleton.network, search)
-    context = Context(skeleton, Switches(plain_labels=False, annealing=False), search)
-    objective = LeastCost(skeleton, search)
-    root = root_of(context, objective, Routes())
-    master = Master(context, objective, root.snapshot)
-    columns = Generation(master, root.space)
-    proof = columns.prove(lambda _: None, NO_LIMIT, 0.01, needs_bound=True)
-    return context, Round(master, root.space, columns.solution, proof, 1.0)
+def root_of_town(seed):
+    return root_of(rich_town(seed, 7), plain_labels=False, annealing=False)
 
 
 def test_a_dive_improves_a_poor_plan_and_proves_nothing():
     gains = 0
     for seed in TOWNS:
-        context, root = root_round(seed)
-        search, skips = context.search, context.search.ledger.verdict.skipped_mandatory
-        first, bound, estimates = (
-            search.ledger.verdict.cost,
-            search.ledger.bound_for(skips),
-            dict(context.last_work),
-        )
-        routes, arcs = root.master.routes.keys().tolist(), root.space.size
-        neighbourhoods = Neighbourhoods(context, Improver(context), root, random.Random(seed))
+        root = root_of_town(seed)
+        context, ledger = root.context, root.context.ledger
+        first, experience = ledger.verdict.cost, dict(context.experience.work)
+        routes, arcs = root.master.routes.keys().tolist(), root.pricer.size
+        heuristic = Neighbourhoods(local_search_of(context))
+        heuristic.on_round(root, None, 0.0)
         for _ in range(2):
-            neighbourhoods.search(root)
-        gains += search.ledger.verdict.cost < first - 1e-6
-        assert search.ledger.bound_for(skips) == bound and not search.ledger.statistics.get("nodes")
-        assert not {"lp_bound", "root_bound"} & set(search.ledger.statistics)
-        assert (root.master.routes.keys().tolist(), root.space.size) == (routes, arcs)
-        assert not context.is_aside and context.last_work | {"master": 0} == estimates | {"master": 0}
+            heuristic._search(root, heuristic._root)
+        gains += ledger.verdict.cost < first - 1e-6
+        assert not ledger.bounds and not ledger.statistics.get("nodes")
+        assert not {"lp_bound", "root_bound"} & set(ledger.statistics)
+        assert (root.master.routes.keys().tolist(), root.pricer.size) == (routes, arcs)
+        assert context.experience.work == experience
     assert gains >= 2
 
 
 @pytest.mark.parametrize("seed", TOWNS)
 def test_a_dive_along_the_best_plan_forces_as_many_arcs_as_asked(seed):
-    _, root = root_round(seed)
-    dive = ArcDive(root.master, root.space, random.Random(seed))
+    root = root_of_town(seed)
+    dive = ArcDive(root.master, root.pricer, random.Random(seed))
     chains = dive.chains
     dive.follow_plan(chains - 2)
-    assert dive.chains == chains - 2 and dive.node.space.size < root.space.size
-    assert dive.solution.value >= root.proof.bound - 1e-6
+    assert dive.chains == chains - 2 and dive.start.pricer.size < root.pricer.size
+    assert dive.solution.value >= root.bound - 1e-6
 
 
 def test_a_search_aside_ends_at_its_own_limit_or_at_one_around_it():
-    context, _ = root_round(TOWNS[0])
-    reached, meanwhile = [], context.meanwhile
+    reached = []
 
-    def spend(work):
+    def spend(context, work):
         context.work["pricing"] += work
-        context.meanwhile()
+        context.begin_iteration()
         reached.append(work)
 
-    with context.aside(100, {}):
-        with context.aside(10, {}):
-            spend(5)
-            spend(6)
-        spend(7)
-        with context.aside(1000, {}):
-            spend(90)
-        spend(0)
-    assert reached == [5, 7] and context.meanwhile is meanwhile and not context.is_aside
+    with root_of_town(TOWNS[0]).context.aside(100, Experience()) as outer:
+        with outer.aside(10, Experience()) as inner:
+            spend(inner, 5)
+            spend(inner, 6)
+        spend(outer, 7)
+        with outer.aside(1000, Experience()) as inner:
+            spend(inner, 90)
+        spend(outer, 0)
+    assert reached == [5, 7]

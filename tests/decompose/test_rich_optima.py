@@ -22,10 +22,11 @@ from tests.support.optima import assert_proves
 from tests.support.random_problems import random_problem
 from tests.support.tiny_plans import dropped_at, problem_of, van
 from tourproof.api.run import Run
-from tourproof.decompose.twins import find_twins, needless_arcs
+from tourproof.decompose.problem.colocated import colocated_visits, needless_arcs
 from tourproof.formulations import budget, search
 from tourproof.formulations.recipes import Choice
 from tourproof.formulations.routes import plan_of
+from tourproof.formulations.steps import steps_to_build, steps_to_solve
 from tourproof.model import (
     BreakFrequency,
     BreakRequest,
@@ -44,7 +45,7 @@ from tourproof.model import (
 # A heuristic that finds the best plan would hide a route that pricing has lost.
 UNAIDED = {"first_plan": False, "annealing": False, "pyvrp": False}
 BY_BRANCHING = {**UNAIDED, "enumeration": False}
-# Labels leave out a part of each of these, and floors or branches make up for it.
+# Labels leave out a part of each of these, and corrections or branches make up for it.
 RELAXED = (
     ("precedence", "hourly_costs", "time_windows"),
     ("precedence", "soft_windows", "pickup_delivery"),
@@ -115,7 +116,7 @@ def test_visits_that_share_a_place(seed):
 
 def test_those_visits_are_both_ordered_and_merged():
     skeletons = [skeleton_of(twin_problem(seed)) for seed in TWIN_SEEDS]
-    tables = [needless_arcs(each, find_twins(each)) for each in skeletons]
+    tables = [needless_arcs(each, colocated_visits(each)) for each in skeletons]
     merged = sum(table[:, -1].any() for table in tables)
     assert merged >= 5 and sum(table.any() for table in tables) - merged >= 5
 
@@ -196,7 +197,8 @@ def test_a_run_proves_nothing_false_whenever_its_time_runs_out(seed, monkeypatch
         monkeypatch.setattr(budget, "time", clock)
         run = Run(problem, Choice.parse("decompose", UNAIDED), search.Settings(time_limit=600))
         with suppress(budget.Stopped):
-            run.build().run(run.search)
+            network, engines = run.prepare()
+            engines.take(steps_to_solve(network, run.choice, run.search.settings))
         return run.search.ledger, next(taken)
 
     _, needed = run_for(10**9)
@@ -229,7 +231,7 @@ def test_overtime_that_only_a_lengthened_break_causes_is_not_rounded_away():
     assert_proves(solve(problem), (0, 10.3))
 
 
-def test_a_sum_that_sleeps_is_left_out_in_both_directions():
+def test_a_relaxed_sum_is_left_out_in_both_directions():
     """The short way round ends with three pairs aboard, whose deliveries are too much for the start."""
     seconds, meters = 10 - 10 * np.eye(12, dtype=np.int64), np.full((12, 12), 9000.0)
     for arc in pairwise([0, *range(7, 12), *range(1, 7), 0]):
@@ -256,9 +258,10 @@ def test_a_model_that_is_run_again_proves_the_same():
     vehicle = replace(vehicle, end=3, break_frequencies=(BreakFrequency(1, 10**5),))
     problem, settings = problem_of([dropped_at(1), dropped_at(2)], [vehicle] * 2), search.Settings()
     run = Run(problem, Choice.parse("decompose", UNAIDED), settings)
-    model = run.build()
+    network, engines = run.prepare()
+    model = engines.model(steps_to_build(network, run.choice)[-1].recipe, run.search)
     for _ in range(2):
-        fresh = search.Search(problem, settings)
-        fresh.suggest(plan_of(run.network, [(0, [0]), (0, [1])]))
+        fresh = search.Search.of(problem, settings)
+        fresh.ledger.suggest(plan_of(network, [(0, [0]), (0, [1])]))
         model.run(fresh)
-        assert fresh.is_optimal and fresh.verdict.cost == pytest.approx(7)
+        assert fresh.ledger.is_optimal and fresh.ledger.verdict.cost == pytest.approx(7)

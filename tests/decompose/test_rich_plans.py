@@ -3,19 +3,15 @@
 import pytest
 
 import tourproof
+from tests.decompose import stepping
 from tests.support.days import scattered
 from tests.support.exhaustive import optimum
 from tests.support.injections import random_injection
 from tests.support.random_problems import FEATURES, random_problem
 from tests.support.tiny_plans import at, dropped_at, problem_of, van
-from tourproof.api.run import Run, settings_for
-from tourproof.decompose.attempts import annealing_arguments
-from tourproof.decompose.context import Context
-from tourproof.decompose.improver import Improver
-from tourproof.decompose.plans import tours_of
-from tourproof.decompose.splits import Splits
-from tourproof.formulations.recipes import Choice
-from tourproof.kernel import Deadline, RichAnnealing, Routes
+from tourproof.decompose.primal.precedence_times import PrecedenceTimes
+from tourproof.decompose.problem.compiled import tours_of
+from tourproof.kernel import Deadline, Routes
 from tourproof.model import BreakFrequency, BreakRequest, LoadLimit, Precedence, Shipment, TimeWindow
 
 # Labels see all of these, whichever come together.
@@ -23,30 +19,19 @@ SEEN = sorted(set(FEATURES) - {"break_frequency", "global_duration_cost", "load_
 
 
 def context_of(problem, threads=1):
-    choice = Choice.parse("decompose:first_plan=off:plain_labels=off")
-    run = Run(problem, choice, settings_for(problem, 600, threads=threads))
-    model = run.build()
-    return Context(model._encoded(), model._switches, run.search)
+    return stepping.context_of(problem, threads, plain_labels=False)
 
 
-def annealed(context, iterations=300, seed=0, shedding=0.0, start=None):
-    splits = Splits(context)
-    annealing = RichAnnealing(
-        graphs=[fleet.graph for fleet in context.rich_fleets],
-        precedences=splits.ends,
-        span_rate=context.skeleton.span_rate,
-        **annealing_arguments(context.skeleton),
-    )
-    course = {"iterations": iterations, "most_work": 10**12, "heat": 1.0, "shedding": shedding}
-    return annealing.run(
-        start or Routes(), splits.of(None), Deadline(600), most_columns=100, seed=seed, **course
-    )
+def annealed(context, iterations=300, seed=0, shedding=0.0):
+    run = {"iterations": iterations, "most_work": 10**12, "heat": 1.0, "shedding": shedding, "seed": seed}
+    annealing, times = stepping.annealer_of(context)._annealing, PrecedenceTimes(context.problem).of(None)
+    return annealing.run(Routes(), times, Deadline(600), most_columns=100, **run)
 
 
 def first_verdict(problem):
     context = context_of(problem)
-    Improver(context).start()
-    return context.search.ledger.verdict
+    stepping.local_search_of(context).start()
+    return context.ledger.verdict
 
 
 def mixed_problem(seed, shipments, vehicles):
@@ -59,14 +44,17 @@ def test_the_checker_agrees_with_the_annealing_on_its_plans():
     for seed in range(60):
         context = context_of(mixed_problem(seed, 9, 3))
         skeleton = context.skeleton
-        if not skeleton.items or not (found := annealed(context, seed=seed, shedding=seed % 2 / 3)).is_plan:
+        if (
+            not skeleton.requests
+            or not (found := annealed(context, seed=seed, shedding=seed % 2 / 3)).is_plan
+        ):
             continue
-        graphs = [fleet.graph for fleet in context.rich_fleets]
+        graphs = [each.graph for each in context.problem.types]
         verdict = context.search.ledger.check(
-            Splits(context).plan(tours_of(found.best), found.splits, graphs)
+            PrecedenceTimes(context.problem).plan(context, tours_of(found.best), found.splits, graphs)
         )
         assert verdict.feasible, (seed, verdict.violations)
-        assert verdict.cost == pytest.approx(found.cost + skeleton.constant), seed
+        assert verdict.cost == pytest.approx(found.cost + skeleton.constant + context.ledger.constant), seed
         assert verdict.skipped_mandatory == found.skips + skeleton.network.forced_skips
         checked += 1
     assert checked >= 50
@@ -125,12 +113,11 @@ def test_both_threads_anneal_until_the_search_is_stopped(monkeypatch):
     suggest = context.search.ledger.suggest
 
     def suggest_and_stop(plan):
-        context.stop.expire()
+        context.deadline.expire()
         return suggest(plan)
 
     monkeypatch.setattr(context.search.ledger, "suggest", suggest_and_stop)
-    improver = Improver(context)
-    improver.to_the_end()
-    improver.close()
+    stepping.local_search_of(context).go_on()
+    context.second_thread.close()
     assert context.search.ledger.verdict.skipped == ()
-    assert not context.is_helper_busy
+    assert not context.second_thread.is_busy

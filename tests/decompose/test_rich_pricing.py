@@ -46,7 +46,7 @@ def price(problem, graph, seconds=600, **effort):
 
 
 def pricings(problem, **graph):
-    """With each effort, by time and by a tally."""
+    """With each effort, by time and by a amounts."""
     for by_time in (True, False):
         own = problem.graph(by_time=by_time, **graph)
         for effort in EFFORTS:
@@ -76,7 +76,7 @@ def listed(problem, pricing, gap, pinned=()):
 @seeds
 def test_a_route_costs_what_its_best_times_cost(seed):
     problem = small(seed)
-    paths = problem.ng_paths([range(problem.items)] * problem.size)
+    paths = problem.ng_paths([range(problem.requests)] * problem.size)
     paths = list({*random.Random(seed).sample(paths, min(15, len(paths))), *problem.within(0)})
     for path, cost in zip(paths, problem.graph().costs(as_routes(paths)).tolist(), strict=True):
         assert cost == close_to(problem.cost(path)) if problem.is_exact else cost <= problem.cost(path) + 1e-9
@@ -184,7 +184,7 @@ def test_enumeration_has_the_cheapest_route_over_each_set_of_items(seed):
     gap, graph, rivals = problem.unit / 10, problem.graph(), defaultdict(dict)
     routes = as_routes(problem.tours)
     for path, cost in zip(problem.tours, graph.costs(routes).tolist(), strict=True):
-        rivals[frozenset(problem.items_on(path))][path] = cost
+        rivals[frozenset(problem.requests_on(path))][path] = cost
     best = {
         min((path for path in own if own[path] < min(own.values()) + 1e-8), key=lambda path: path[::-1])
         for own in rivals.values()
@@ -192,7 +192,7 @@ def test_enumeration_has_the_cheapest_route_over_each_set_of_items(seed):
     }
     for pricing in relaxed_pricings(problem, seed):
         found = listed(problem, pricing, gap)
-        assert len({frozenset(problem.items_on(path)) for path in found}) == len(found)
+        assert len({frozenset(problem.requests_on(path)) for path in found}) == len(found)
         assert set(found) >= best.intersection(problem.within(gap - TOLERANCE)) or not problem.is_exact
 
 
@@ -212,7 +212,7 @@ def test_the_problems_reach_the_sieve_the_coarse_pass_and_cycles():
     sieved = coarse = cyclic = relaxed = 0
     for seed in SEEDS:
         problem = small(seed)
-        graph, timing = problem.graph(), problem.skeleton.fleets[0].timing
+        graph, timing = problem.graph(), problem.skeleton.vehicle_types[0].timing
         labels = price(problem, graph, **PLAINEST).labels
         # Without pairs there is a shelf for each node and count of breaks, and six labels get lanes.
         sieved += not problem.network.pairs and labels > 5 * problem.size * (1 + len(timing.breaks))

@@ -31,7 +31,7 @@ def with_two_passes():
                 price(problem, problem.graph(), bidirectional=False, completion_bounds=is_on).labels
                 for is_on in (True, False)
             )
-            if one != other and MOST_LISTED < one < 1500 and any(problem.duals[problem.items + 4 :]):
+            if one != other and MOST_LISTED < one < 1500 and any(problem.duals[problem.requests + 4 :]):
                 yield problem
 
 
@@ -52,13 +52,13 @@ def reduced_costs(problem, graph, paths):
 @pytest.mark.parametrize("number", range(8))
 def test_pricing_elimination_and_enumeration_lose_no_route(number):
     problem, rng = problems()[number], random.Random(number)
-    neighbours = [rng.sample(range(problem.items), min(problem.items, 3)) for _ in range(problem.size)]
+    neighbours = [rng.sample(range(problem.requests), min(problem.requests, 3)) for _ in range(problem.size)]
     graphs = [problem.graph(by_time=by_time, neighbours=neighbours) for by_time in (True, False)]
     reduced = reduced_costs(problem, graphs[0], problem.ng_paths(neighbours))
     elementary = [
         path
         for path in sorted(reduced, key=reduced.get)
-        if len(set(problem.items_on(path))) == len(problem.items_on(path))
+        if len(set(problem.requests_on(path))) == len(problem.requests_on(path))
     ]
     # A gap among the very best routes makes the completion bounds bite.
     for wanted in (elementary[:3], elementary[:MOST_LISTED]):

@@ -1,16 +1,25 @@
 """No technique changes an optimum, and a run on one thread repeats."""
 
-import math
 import random
+from dataclasses import fields, replace
 from functools import cache
 
 import pytest
 
 import tourproof
 from tests.decompose.problems import town_problem
-from tourproof.decompose import FORMULATIONS, model, node, primal
+from tests.decompose.rich_problems import rich_town, twin_problem
+from tourproof.decompose.engine import Decomposition
+from tourproof.decompose.master import master
+from tourproof.decompose.pricing.labelling import LabellingPricer
+from tourproof.decompose.primal import neighbourhoods
+from tourproof.decompose.primal.pyvrp_turns import PyvrpTurns
+from tourproof.decompose.primal.restricted_master import RestrictedMaster
+from tourproof.decompose.switches import Switches
+from tourproof.decompose.tree import processing
+from tourproof.formulations import steps
 
-SWITCHES = [name for name in FORMULATIONS[0].options if name != "branching"]
+SWITCHES = [each.name for each in fields(Switches) if each.name != "branching"]
 # Without good plans and enumeration, the proof has to come from cuts and branching.
 HARD_WAY = {"annealing": False, "pyvrp": False, "enumeration": False}
 
@@ -27,11 +36,53 @@ def optimum(seed):
     return pytest.approx((result.skipped_mandatory, result.cost), rel=1e-6)
 
 
+def inputs():
+    for seed in range(3):
+        yield town_problem(seed, 14), HARD_WAY
+        yield rich_town(2 + 6 * seed, 7), {"enumeration": False}
+        yield twin_problem(seed), HARD_WAY
+    dear = rich_town(8, 9)
+    yield replace(dear, vehicles=tuple(replace(each, fixed_cost=1e5) for each in dear.vehicles)), {}
+    for seed in range(3, 9):
+        yield town_problem(seed, 16), {"annealing": False}
+    yield town_problem(4, 16), HARD_WAY | {"capacity_cuts": False, "rank_one_cuts": False}
+
+
+@pytest.fixture
+def trace(monkeypatch):
+    """What a run has done, which one thread repeats. What comes only in long runs is brought forward."""
+    done, run, simplex = [], Decomposition.run, master.Simplex.__init__
+    monkeypatch.setattr(
+        Decomposition, "run", lambda self, search: run(self, search) or done.append(self._work)
+    )
+    monkeypatch.setattr(
+        master.Simplex, "__init__", lambda self, flag: simplex(self, flag) or done.append(flag)
+    )
+    monkeypatch.setattr(LabellingPricer, "pays", lambda self, *given: self.offers(*given))
+    monkeypatch.setattr(neighbourhoods.Parameters, "first_try", 0)
+    monkeypatch.setattr(PyvrpTurns, "first_try", 0)
+    monkeypatch.setattr(RestrictedMaster, "first_try", 0)
+    return done
+
+
 @pytest.mark.parametrize("switch", SWITCHES)
-def test_each_switch_alone(switch):
-    for seed in (SWITCHES.index(switch), 40 + SWITCHES.index(switch)):
-        result = solve(seed, **{**(HARD_WAY if seed < 40 else {}), switch: False})
-        assert (result.skipped_mandatory, result.cost) == optimum(seed)
+def test_each_switch_changes_the_run_and_not_the_optimum(switch, trace, monkeypatch):
+    if switch == "rollback":
+        monkeypatch.setattr(processing.Parameters, "slow_pricing", 0)
+    if switch == "ladder":
+        relaxations = steps._relaxations
+        monkeypatch.setattr(steps, "_relaxations", lambda *given: replace(relaxations(*given), after_work=0))
+    for problem, options in inputs():
+        runs = []
+        for is_on in (True, False):
+            trace.clear()
+            result = tourproof.solve(problem, "decompose", threads=1, options=options | {switch: is_on})
+            assert result.status == "optimal"
+            runs.append((result.cost, [*trace, [step["name"] for step in result.statistics["steps"]]]))
+        assert runs[0][0] == pytest.approx(runs[1][0])
+        if runs[0][1] != runs[1][1]:
+            return
+    pytest.fail(f"{switch} acts on none of the inputs.")
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -62,14 +113,6 @@ def test_without_branching_a_run_ends_with_the_bound_of_the_root():
         )
 
 
-def test_cuts_that_make_pricing_hopeless_are_taken_back(monkeypatch):
-    expected = [optimum(seed) for seed in range(4)]
-    monkeypatch.setattr(node, "_HOPELESS_PRICING", 0)
-    results = [solve(seed, **HARD_WAY) for seed in range(4)]
-    assert [(each.skipped_mandatory, each.cost) for each in results] == expected
-    assert any(each.statistics.get("rollbacks") for each in results)
-
-
 def test_one_thread_repeats_a_run_exactly():
     first, second = (tourproof.solve(town_problem(5, 28), "decompose", threads=1, seed=7) for _ in range(2))
     assert first.status == "optimal" and first.plan == second.plan
@@ -77,21 +120,19 @@ def test_one_thread_repeats_a_run_exactly():
         assert first.statistics[figure] == second.statistics[figure]
 
 
-def test_the_heuristics_on_the_master_prove_nothing_false(monkeypatch):
-    """They come only in long runs, so bring them forward, with too few routes to hold the optimum."""
+def test_the_restricted_master_proves_nothing_false(monkeypatch):
+    """It comes only in long runs, so bring it forward, with too few routes to hold the optimum."""
     expected = [optimum(seed) for seed in range(6)]
-    monkeypatch.setattr(primal, "_FIRST_TRY", dict.fromkeys(primal._FIRST_TRY, 0))
-    monkeypatch.setattr(primal, "_SLOW_GAIN", math.inf)
-    monkeypatch.setattr(primal, "_RESTRICTED_ROUTES", 40)
+    for name, value in {"first_try": 0, "slow_gain": float("inf"), "most_routes": 40}.items():
+        monkeypatch.setattr(RestrictedMaster, name, value)
     results = [solve(seed, enumeration=False, annealing=seed % 2 == 0, pyvrp=False) for seed in range(6)]
     assert [(each.skipped_mandatory, each.cost) for each in results] == expected
-    for heuristic in ("restricted_master", "diving"):
-        assert any(f"{heuristic}_seconds" in each.statistics for each in results)
+    assert any("restricted_master_seconds" in each.statistics for each in results)
 
 
 def test_pyvrp_gives_the_first_plan_when_annealing_is_off(monkeypatch):
     best = [solve(seed).cost for seed in range(6)]
-    monkeypatch.setattr(model, "_grow_trees", lambda *_: None)
+    monkeypatch.setattr(Decomposition, "_grow_trees", lambda *_: None)
     options = {"annealing": False, "first_plan": False, "branching": False}
     for seed in range(6):
         result = tourproof.solve(town_problem(seed, 12 + seed % 5), "decompose", threads=1, options=options)

@@ -1,23 +1,33 @@
 """`tourproof.bound`."""
 
+import math
 import os
 import time
-from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
-from typing import Any, Unpack
+from functools import cached_property
+from typing import Any, NamedTuple, Unpack
 
-from tourproof.api.ascent import Ascent, RungResult
 from tourproof.api.given_plan import GivenPlan, plan_in
-from tourproof.api.run import settings_for
-from tourproof.formats import ensure_writable, read, write_atomically
+from tourproof.api.reading import read_in_time
+from tourproof.api.run import Run, Watcher, settings_for
+from tourproof.formats import ensure_writable, write_atomically
 from tourproof.formats.certificates import certificate_json
 from tourproof.formats.inputs import Input
 from tourproof.formats.options import Reading
-from tourproof.formulations.ledger import Progress
-from tourproof.model import Mode, Problem, SolverError, Violation
+from tourproof.formulations.network import Network
+from tourproof.formulations.recipes import Choice
+from tourproof.formulations.search import Settings
+from tourproof.formulations.steps import Engine, Step, steps_to_bound
+from tourproof.model import Mode, Problem, Verdict, Violation
+from tourproof.validate.certificate.document import Certificate
 
-# Each of the time that is left by then, where a certificate is to have the rest.
-_FOR_A_GOOD_PLAN, _FOR_THE_ROOT = 0.08, 0.15
+_RUNGS = {"decompose": "root", Engine.CERTIFICATE.value: "certified"}
+
+
+class RungResult(NamedTuple):
+    name: str
+    lower_bound: float
+    seconds: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,10 +66,11 @@ def bound(
     certificate: str | os.PathLike[str] | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
-    progress: Callable[[Progress], object] | None = None,
+    progress: Watcher | None = None,
+    memory_limit: int | str | None = None,
     **reading: Unpack[Reading],
 ) -> BoundResult:
-    """Prove lower bounds without a search tree. At the time limit, or on Ctrl-C, it returns what it has.
+    """Prove lower bounds without a search tree. However it is cut short, it returns what it has.
 
     Args:
         problem: A Problem, or anything that `read` takes, with its options.
@@ -68,75 +79,82 @@ def bound(
         time_limit: In seconds, for everything. The default is the request's timeout, or else 60.
         threads: The default is all cores, up to 16.
         progress: Called about ten times a second, in the caller's thread.
+        memory_limit: For the whole process, in bytes or as in "4GB". The default is 80% of what it may have.
 
     Raises:
         InputError: The input or an argument is wrong. A plan that breaks a rule is only not `feasible`.
-        SolverError: A solver failed, or a checked plan refutes its bound.
+        SolverError: A checked plan refutes a bound, or a solver failed before there was a plan.
     """
     began = time.monotonic()
     if certificate is not None:
         ensure_writable(certificate)
-    if not isinstance(problem, Problem):
-        problem = read(problem, **reading)
-    return bound_since(
-        began, problem, plan, certificate, time_limit, threads, progress, reading.get("encoding")
-    )
+    problem = read_in_time(problem, reading, time_limit, began)
+    settings = settings_for(problem, time_limit, threads=threads, memory_limit=memory_limit)
+    run = BoundRun(problem, plan, settings, began, reading.get("encoding"))
+    found = run.bound(progress, certify=certificate is not None)
+    if certificate is not None:
+        run.write_certificate(certificate)
+    return found
 
 
-def bound_since(
-    began: float,
-    problem: Problem,
-    plan: "GivenPlan | None",
-    certificate: str | os.PathLike[str] | None,
-    time_limit: float | None,
-    threads: int | None,
-    progress: Callable[[Progress], object] | None,
-    encoding: str | None,
-) -> BoundResult:
-    """`began` is the moment, on the monotonic clock, from which the time limit counts."""
-    settings = settings_for(problem, time_limit, threads=threads)
-    ascent = Ascent(replace(problem, mode=Mode.SOLVE), settings, began, progress)
-    search, verdict = ascent.search, None
-    if plan is not None:
-        given, notes = plan_in(plan, problem, encoding)
-        search.ledger.warnings += notes
-        verdict = ascent.measure(given)
+class BoundRun(Run):
+    """The figures are about the given plan if that is feasible, even when a better one turns up."""
 
-    wants_proof = certificate is not None
-    if search.ledger.plan is None:
-        ascent.find_plan(_FOR_A_GOOD_PLAN if wants_proof else 0.0)
-    ascent.ladder()
-    has_root = ascent.root(_FOR_THE_ROOT if wants_proof else 1.0)
-    proof = ascent.certify() if wants_proof or not (has_root or search.should_stop) else None
+    def __init__(
+        self,
+        problem: Problem,
+        plan: "GivenPlan | None",
+        settings: Settings,
+        began: float,
+        encoding: str | None,
+    ) -> None:
+        super().__init__(replace(problem, mode=Mode.SOLVE), Choice.parse("auto"), settings, began)
+        self._given: Verdict | None = None
+        if plan is not None:
+            given, notes = plan_in(plan, problem, encoding)
+            self.ledger.warnings += notes
+            self._given = self.ledger.suggest(given)
+        self._subject = self.ledger.verdict
 
-    with search.ledger.frozen():
-        if refutation := search.ledger.refutation:
-            raise SolverError(f"A proof is false: {refutation}.")
-        now, notes = search.ledger.progress, list(dict.fromkeys(search.ledger.warnings))
-    if proof and proof.lower_bound > now.lower_bound:
-        # A search whose plan is proved takes no more bounds.
-        now = _raised(now, proof.lower_bound)
-    if now.skipped_mandatory and not search.ledger.skips_are_proved:
-        notes.append("A plan that skips fewer mandatory shipments may exist, at any cost.")
-    if proof and certificate is not None:
-        write_atomically(certificate, certificate_json(proof))
-    return BoundResult(
-        lower_bound=None if search.ledger.infeasible else now.lower_bound,
-        skipped_mandatory=now.skipped_mandatory,
-        certified_bound=proof.lower_bound if proof and wants_proof else None,
-        cost=verdict.cost if verdict else None,
-        gap=now.gap if verdict and verdict.feasible else None,
-        feasible=verdict.feasible if verdict else None,
-        violations=verdict.violations if verdict else (),
-        rungs=tuple(ascent.rungs),
-        seconds=search.budget.seconds,
-        warnings=(*problem.warnings, *notes),
-        interrupted=ascent.interrupted,
-    )
+    def bound(self, progress: Watcher | None, *, certify: bool) -> BoundResult:
+        def steps(network: Network) -> list[Step]:
+            assert self.engines is not None
+            self.engines.subject = self._subject
+            return steps_to_bound(network, has_plan=self._subject is not None, certificate=certify)
 
+        self.follow(steps, progress)
+        given, (now, notes) = self._given, self.conclude(self._subject)
+        return BoundResult(
+            lower_bound=None if self.ledger.infeasible else now.lower_bound,
+            skipped_mandatory=now.skipped_mandatory,
+            certified_bound=self._certificate.lower_bound if certify else None,
+            cost=given.cost if given else None,
+            gap=now.gap if self._subject else None,
+            feasible=given.feasible if given else None,
+            violations=given.violations if given else (),
+            rungs=self._rungs(math.inf if now.skipped_mandatory is None else now.skipped_mandatory),
+            seconds=now.seconds,
+            warnings=(*self.problem.warnings, *notes),
+            interrupted=self.interrupted,
+        )
 
-def _raised(now: Progress, bound: float) -> Progress:
-    if now.cost is None:
-        return replace(now, lower_bound=bound)
-    bound = min(bound, now.cost)
-    return replace(now, lower_bound=bound, gap=(now.cost - bound) / max(1.0, now.cost))
+    def write_certificate(self, path: str | os.PathLike[str]) -> None:
+        write_atomically(path, certificate_json(self._certificate))
+
+    @cached_property
+    def _certificate(self) -> Certificate:
+        """Without time for more, one that proves nothing."""
+        from tourproof.certify.producer import certificates
+
+        made = self.engines.certificate if self.engines else None
+        return made or next(certificates(self.problem, self._subject or self.ledger.verdict, lambda: 0.0))
+
+    def _rungs(self, skips: float) -> tuple[RungResult, ...]:
+        figures = self.ledger.statistics
+        rungs = [
+            RungResult(each["name"], each["bound"], each["seconds"]) for each in figures.get("ladder", ())
+        ]
+        for name, step in {each["name"]: each for each in figures.get("steps", ())}.items():
+            if name != Engine.RELAXATIONS.value and (best := self.ledger.best_bound(skips, name)):
+                rungs.append(RungResult(_RUNGS.get(name, name), best.value, step["seconds"]))
+        return tuple(rungs)

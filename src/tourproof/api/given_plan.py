@@ -25,14 +25,12 @@ def plan_in(given: GivenPlan, problem: Problem, encoding: str | None = None) -> 
 
 def start_from(run: "Run", given: GivenPlan, encoding: str | None = None) -> None:
     """The run ends with no worse a plan. Of one that breaks rules, it starts from what does not."""
-    problem, search = run.problem, run.search
+    problem, ledger = run.problem, run.ledger
     plan, warnings = plan_in(given, problem, encoding)
-    verdict = search.ledger.suggest(plan)
-    search.ledger.warnings += warnings
+    verdict = ledger.suggest(plan)
+    ledger.warnings += warnings
     if not verdict.feasible:
-        search.ledger.warnings.append(
-            f"The plan to start from must be mended. {verdict.violations[0].message}"
-        )
+        ledger.warnings.append(f"The plan to start from must be mended. {verdict.violations[0].message}")
     routes = (
         replace(
             route, stops=tuple(stop for stop in route.stops if not problem.shipments[stop.shipment].ignore)

@@ -39,7 +39,7 @@ class Result:
     plan: Plan | None
     warnings: tuple[str, ...]
     interrupted: bool
-    """Whether Ctrl-C ended the run."""
+    """Whether Ctrl-C or SIGTERM ended the run."""
     statistics: Mapping[str, Any]
     """The model's size, and the solver's figures. Which keys there are depends on the formulation."""
     _verdict: Verdict | None = field(default=None)

@@ -1,32 +1,28 @@
-"""One run: preprocess, choose a formulation, find a first plan, build, search, and sum up."""
+"""One run: from a problem to its network, through its steps, to a result."""
 
 import os
-import time
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from numbers import Integral, Real
 
+from tourproof.api.engines import Engines
 from tourproof.api.modes import infeasibility_notes, unsolved
 from tourproof.api.result import Result, Status
 from tourproof.api.supervise import supervise
 from tourproof.api.warm_start import starting_routes
-from tourproof.bounds import QUICK_RUNGS, climb
 from tourproof.formulations import registry
-from tourproof.formulations.automatic import deserves_a_trial, ranking
-from tourproof.formulations.budget import Stopped
-from tourproof.formulations.contract import Model
 from tourproof.formulations.ledger import Progress
+from tourproof.formulations.memory import parse_size
 from tourproof.formulations.network import Network
 from tourproof.formulations.preprocess import build_network
-from tourproof.formulations.recipes import Choice, TooLargeError, choose
+from tourproof.formulations.recipes import Choice
 from tourproof.formulations.search import Search, Settings
-from tourproof.heuristics.first_plan import suggest_first_plan
+from tourproof.formulations.steps import ASKED_FOR, Engine, Step, steps_to_solve
 from tourproof.heuristics.timing import tidied
-from tourproof.model import InputError, Mode, Problem, Route, SolverError, UnsupportedError
+from tourproof.model import InputError, Mode, Problem, UnsupportedError, Verdict
+from tourproof.model.errors import ContradictionError
 
 DEFAULT_TIME_LIMIT = 60.0
-_TRIAL_SECONDS, _TRIAL_SHARE = 1.5, 0.3
+Watcher = Callable[[Progress], object]
 
 
 def settings_for(
@@ -36,6 +32,7 @@ def settings_for(
     threads: int | None = None,
     seed: int = 0,
     solver: str | None = None,
+    memory_limit: int | str | None = None,
 ) -> Settings:
     """The caller's arguments, checked, with the defaults filled in."""
     if time_limit is None:
@@ -51,7 +48,14 @@ def settings_for(
         raise InputError(f"The number of threads is {threads!r}. Give a whole number from 1 to 1024.")
     if not (isinstance(seed, Integral) and 0 <= seed < 2**31):
         raise InputError(f"The seed is {seed!r}. Give a whole number from 0 to {2**31 - 1}.")
-    return Settings(time_limit=min(time_limit, 1e9), gap=gap, threads=threads, seed=seed, solver=solver)
+    return Settings(
+        time_limit=min(time_limit, 1e9),
+        memory_limit=None if memory_limit is None else parse_size(memory_limit),
+        gap=gap,
+        threads=threads,
+        seed=seed,
+        solver=solver,
+    )
 
 
 class Run:
@@ -67,154 +71,93 @@ class Run:
         self.search = Search.of(
             problem, settings, [each.check for each in self.families if each.check], began
         )
-        self.formulation = choice.name
+        self.ledger = self.search.ledger
         self.network: Network | None = None
-        self.start: list[Route] = []
+        self.engines: Engines | None = None
+        self.steps: Sequence[Step] = ()
+        self.interrupted = False
 
-    def again(self, settings: Settings) -> "Run":
-        """A fresh run on the same network, for a model that is built already."""
-        run = Run(self.problem, self.choice, settings)
-        run.formulation, run.network = self.formulation, self.network
-        run.search.ledger.prove_skips(self.network.forced_skips if self.network else 0)
-        return run
-
-    def solve(self, progress: Callable[[Progress], object] | None = None) -> Result:
+    def solve(self, progress: Watcher | None = None) -> Result:
         if self.problem.mode is not Mode.SOLVE:
             return unsolved(self.problem, self.search.budget.seconds)
+        self.follow(lambda network: steps_to_solve(network, self.choice, self.search.settings), progress)
+        return self.result()
+
+    def follow(self, steps_for: Callable[[Network], Sequence[Step]], progress: Watcher | None = None) -> None:
+        """Preprocess and take the steps, until the budget is spent or the user interrupts."""
 
         def work() -> None:
-            try:
-                self._preprocess()
-                if not self._is_settled_by_a_trial():
-                    self.prove(self._model(self.choice))
-            except TooLargeError as error:
-                if self.choice.name != "auto":
-                    raise
-                self.formulation = "insertion"
-                self.search.ledger.statistics["choice"] = "the problem is too large for every formulation"
-                self.search.ledger.warnings.append(
-                    f"The plan is a heuristic's and the bound is weak: {error}"
-                )
-                self._start_from_heuristic(improve=True)
-                assert self.network is not None
-                climb(self.network, self.search)
-            self._tidy()
+            network, engines = self.prepare()
+            self.steps = steps_for(network)
+            engines.take(self.steps)
+            if self.ledger.plan:
+                self.ledger.exchange(tidied(network, self.ledger.plan))
 
-        return self.result(supervise(work, self.search, progress))
+        self.interrupted |= supervise(work, self.search, progress)
 
-    def build(self) -> Model:
-        self._preprocess()
-        return self._model(self.choice)
-
-    def _preprocess(self) -> None:
+    def prepare(self) -> tuple[Network, Engines]:
         search = self.search
-        reduce = self.choice.is_on("preprocess")
-        self.network = build_network(
-            self.problem, self.families, reduce=reduce, checkpoint=search.budget.checkpoint
+        self.network = network = self.network or build_network(
+            self.problem,
+            self.families,
+            reduce=self.choice.is_on("preprocess"),
+            checkpoint=search.budget.checkpoint,
+            debug_solution=search.settings.debug_solution,
         )
-        search.ledger.prove_skips(self.network.forced_skips)
-        self.start = starting_routes(self.network, search)
+        self.ledger.constant = network.forced_penalties
+        self.ledger.prove_skips(network.forced_skips)
+        self.engines = self.engines or Engines(network, search, starting_routes(network, search))
+        return network, self.engines
 
-    def _is_settled_by_a_trial(self) -> bool:
-        """A short turn for the decomposition. Its plan and its bound stay, whoever goes on."""
-        search, choice = self.search, self.choice
-        assert self.network is not None
-        is_free = choice.name == "auto" and not choice.settings and not search.settings.solver
-        if not (is_free and deserves_a_trial(self.network)):
-            return False
-        before = dict(search.ledger.statistics)
-        search.ledger.statistics["choice"] = (
-            "column generation gets a short first turn at a problem of this size"
-        )
-        seconds = min(_TRIAL_SECONDS, _TRIAL_SHARE * search.budget.remaining)
-        self.search = replace(search, budget=search.budget.part(seconds))
-        with suppress(UnsupportedError, Stopped):
-            self.prove(self._model(replace(choice, name="decompose")))
-        self.search = search
-        if search.should_stop:
-            return True
-        search.ledger.statistics = before
-        return False
+    @property
+    def formulation(self) -> tuple[str, str | None]:
+        """The name of the one that had the last word, and why `auto` chose it."""
+        planned = (step for step in self.steps if step.engine is Engine.FORMULATION)
+        step = (self.engines and self.engines.latest) or next(planned, None) or next(iter(self.steps), None)
+        if step is None:
+            return self.choice.name, None
+        return step.name, None if step.reason == ASKED_FOR else step.reason
 
-    def _model(self, choice: Choice) -> Model:
-        search = self.search
-        assert self.network is not None
-        recipe = choose(choice, self.network)
-        self.formulation = recipe.formulation.name
-        if choice.name == "auto":
-            search.ledger.statistics["choice"] = ranking(self.network)[recipe.formulation.backend]
-        if search.settings.solver and recipe.formulation.backend != "mip":
-            search.ledger.warnings.append(
-                f"{self.formulation} is no MIP, so it does not use {search.settings.solver}."
-            )
-        search.ledger.statistics["components"] = {each.family: each.name for each in recipe.components}
-        if choice.is_on("first_plan"):
-            # The decomposition runs the local search itself, at moments of its own choosing.
-            self._start_from_heuristic(improve=recipe.formulation.backend != "decompose")
-        began = time.monotonic()
-        model = recipe.formulation.build(self.network, recipe, search)
-        search.ledger.statistics["build_seconds"] = time.monotonic() - began
-        return model
-
-    def _start_from_heuristic(self, improve: bool) -> None:
-        """So that a run has a plan and a bound however soon it is stopped."""
-        network, search = self.network, self.search
-        assert network is not None
-        families = [family.name for family in self.families]
-        suggest_first_plan(network, search, families, improve=improve, start=self.start)
-        climb(network, search, rungs=QUICK_RUNGS)
-
-    def prove(self, model: Model) -> None:
-        search, began = self.search, time.monotonic()
-        model.run(search)
-        if self._distrust_presolve():
-            model.run(self.search)
-        search.ledger.statistics["solve_seconds"] = time.monotonic() - began
-
-    def _distrust_presolve(self) -> bool:
-        """The first time that a proof is refuted, drop all proofs and have the solver do without presolve."""
-        search = self.search
-        if not (search.settings.presolve and (refutation := search.ledger.refutation)):
-            return False
-        search.ledger.warnings.append(f"The solver was wrong, and went on without presolve: {refutation}.")
-        search.ledger.retract()
-        search.ledger.prove_skips(self.network.forced_skips if self.network else 0)
-        self.search = replace(search, settings=replace(search.settings, presolve=False))
-        return True
-
-    def _tidy(self) -> None:
-        if self.network and self.search.ledger.plan:
-            self.search.ledger.exchange(tidied(self.network, self.search.ledger.plan))
-
-    def result(self, interrupted: bool) -> Result:
-        search = self.search
-        with search.ledger.frozen():
-            self._distrust_presolve()  # A solver that was left behind has not come to that.
-            if refutation := search.ledger.refutation:
-                raise SolverError(f"{self.formulation} gave a false proof: {refutation}.")
-            if search.settings.serve_all:
-                search.ledger.reject_skips()
-            now = search.ledger.progress
-            status: Status = "infeasible" if search.ledger.infeasible else "unknown"
-            if search.ledger.plan is not None:
-                status = "optimal" if search.ledger.is_optimal else "feasible"
-            notes = list(search.ledger.warnings)
-            notes += infeasibility_notes(self.problem) if search.ledger.infeasible else ()
-            if now.skipped_mandatory and not search.ledger.skips_are_proved:
+    def conclude(self, verdict: Verdict | None = None) -> tuple[Progress, list[str]]:
+        """The figures of this feasible plan, or else of the best, and the run's warnings."""
+        ledger = self.ledger
+        with ledger.frozen():
+            if self.engines:
+                self.engines.distrust_solver()  # A solver that was left behind has not come to that.
+            if refutation := ledger.refutation:
+                raise ContradictionError(f"{self.formulation[0]} gave a false proof: {refutation}.")
+            if ledger.serve_all:
+                ledger.reject_skips()
+            now, notes = ledger.progress_of(verdict or ledger.verdict), list(ledger.warnings)
+            notes += infeasibility_notes(self.problem) if ledger.infeasible else ()
+            if (now.skipped_mandatory or 0) > (fewest := ledger.progress.skipped_mandatory or 0):
+                notes.append(f"Another plan skips only {fewest} mandatory shipments, and ranks first.")
+            if (now.skipped_mandatory or 0) > ledger.fewest_skips:
                 notes.append("A plan that skips fewer mandatory shipments may exist, at any cost.")
+            return now, notes
+
+    def result(self) -> Result:
+        ledger, (formulation, reason) = self.ledger, self.formulation
+        with ledger.frozen():
+            now, notes = self.conclude()
+            status: Status = "infeasible" if ledger.infeasible else "unknown"
+            if ledger.plan is not None:
+                status = "optimal" if ledger.is_optimal else "feasible"
+            if reason and formulation == Engine.INSERTION.value:
+                notes.append(f"The plan is a heuristic's and the bound is weak, since {reason}")
             return Result(
                 status=status,
                 cost=now.cost,
-                lower_bound=None if search.ledger.infeasible else now.lower_bound,
+                lower_bound=None if ledger.infeasible else now.lower_bound,
                 gap=now.gap,
                 skipped_mandatory=now.skipped_mandatory,
-                formulation=self.formulation,
+                formulation=formulation,
                 seconds=now.seconds,
                 problem=self.problem,
-                plan=search.ledger.plan,
+                plan=ledger.plan,
                 warnings=(*self.problem.warnings, *notes),
-                interrupted=interrupted,
-                statistics=dict(search.ledger.statistics),
-                _verdict=search.ledger.verdict,
-                _history=(*search.ledger.history, now),
+                interrupted=self.interrupted,
+                statistics=ledger.statistics | ({"choice": reason} if reason else {}),
+                _verdict=ledger.verdict,
+                _history=(*ledger.history, now),
             )

@@ -5,9 +5,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from tourproof.api.given_plan import GivenPlan, start_from
+from tourproof.api.reading import read_in_time
 from tourproof.api.result import Result
 from tourproof.api.run import Run, settings_for
-from tourproof.formats import Source, read
+from tourproof.formats import Source
 from tourproof.formulations.contract import Option
 from tourproof.formulations.ledger import Progress
 from tourproof.formulations.recipes import Choice
@@ -28,10 +29,12 @@ def solve(
     start: "GivenPlan | None" = None,
     serve_all: bool = False,
     progress: Callable[[Progress], object] | None = None,
+    memory_limit: int | str | None = None,
 ) -> Result:
     """Find the best plan, and prove how good it is.
 
-    At the time limit, or on Ctrl-C, it returns the best plan and bound so far.
+    At the time or memory limit, on Ctrl-C or SIGTERM, or if a solver fails, it returns the best plan and
+    bound so far.
 
     Args:
         problem: A Problem, or anything that `read` takes without options.
@@ -47,15 +50,16 @@ def solve(
         start: A plan to go on from: a response, a VRPLIB .sol file, a Result or a Plan.
         serve_all: Take no plan that skips a mandatory shipment. If every plan does, it is `infeasible`.
         progress: Called about ten times a second, in the caller's thread.
+        memory_limit: For the whole process, in bytes or as in "4GB". The default is 80% of what it may have.
 
     Raises:
         InputError: The input or an argument is wrong, or (UnsupportedError) the formulation cannot take it.
-        SolverError: The solver failed, or the checker refutes its answer.
+        SolverError: The checker refutes a solver's answer, or a solver failed before there was a plan.
     """
     began = time.monotonic()
-    if not isinstance(problem, Problem):
-        problem = read(problem)
-    settings = replace(settings_for(problem, time_limit, gap, threads, seed, solver), serve_all=serve_all)
+    problem = read_in_time(problem, {}, time_limit, began)
+    settings = settings_for(problem, time_limit, gap, threads, seed, solver, memory_limit)
+    settings = replace(settings, serve_all=serve_all)
     run = Run(problem, Choice.parse(formulation, components, options), settings, began)
     if start is not None:
         start_from(run, start)

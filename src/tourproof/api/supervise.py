@@ -1,74 +1,117 @@
-"""Holds a run to its time limit, and ends it on Ctrl-C, whatever the solver is doing."""
+"""Holds work to its budget, and ends it on Ctrl-C or SIGTERM, whatever a solver is doing."""
 
 import atexit
+import signal
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 
 from tourproof.formulations.budget import Stopped
 from tourproof.formulations.ledger import Progress
 from tourproof.formulations.search import Search
 
-_POLL_SECONDS = 0.1
+POLL_SECONDS = 0.1
 # How long a solver that was told to stop may take to hand over its last bound.
 _GRACE_SECONDS = 0.8
+# Memory can fill up within one poll.
+_LOOKS_PER_POLL = 4
 
-_abandoned: list[threading.Thread] = []
+terminated = threading.Event()
+"""Set by SIGTERM, within `catching_sigterm`."""
+_abandoned: list["Worker"] = []
+
+
+@contextmanager
+def catching_sigterm() -> Iterator[None]:
+    """Unless the program has a handler of its own."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, lambda *_: terminated.set())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        terminated.clear()
+
+
+class Worker(threading.Thread):
+    """Python hears signals only in the main thread, and not while that is inside a solver."""
+
+    def __init__(self, work: Callable[[], None], *, holds_solver: bool = True) -> None:
+        super().__init__(name="tourproof", daemon=True)
+        self._work, self.holds_solver = work, holds_solver
+        self.done = threading.Event()
+        self.error: BaseException | None = None
+
+    def run(self) -> None:
+        try:
+            self._work()
+        except Stopped:
+            pass
+        except BaseException as error:
+            self.error = error
+        finally:
+            self.done.set()
+
+    def abandon(self) -> None:
+        _abandoned.append(self)
 
 
 def supervise(
     work: Callable[[], None], search: Search, progress: Callable[[Progress], object] | None
 ) -> bool:
-    """Do the work in a thread, and return whether Ctrl-C ended it.
+    """Do the work in a thread, and return whether a signal ended it.
 
-    Python hears Ctrl-C only in the main thread, and not while that is inside a solver. A solver that
-    overruns is left behind: the search already holds all that it has found.
+    A solver that overruns is left behind: the ledger already holds all that it has found.
     """
-    errors: list[BaseException] = []
-    done = threading.Event()
-
-    def guarded() -> None:
+    worker, interrupted = Worker(work), False
+    with catching_sigterm():
         try:
-            work()
-        except Stopped:
-            pass
-        except BaseException as error:
-            errors.append(error)
+            worker.start()
+            _watch(worker, search, progress)
+        except KeyboardInterrupt:
+            interrupted = True
         finally:
-            done.set()
-
-    worker = threading.Thread(target=guarded, name="tourproof", daemon=True)
-    interrupted = False
-    try:
-        worker.start()
-        while (left := search.budget.remaining) and not done.wait(min(_POLL_SECONDS, left)):
-            if search.ledger.is_settled:
-                search.budget.interrupt()
-            if progress:
-                progress(search.ledger.progress)
-    except KeyboardInterrupt:
-        interrupted = True
-    finally:
-        if not _wind_down(search, done):
-            _abandoned.append(worker)
-    if errors:
-        raise errors[0]
+            _wind_down(worker, search)
+        interrupted |= terminated.is_set()
+    if isinstance(worker.error, MemoryError):
+        search.ledger.warn("The run ended early, since the machine had no more memory.")
+    elif worker.error:
+        raise worker.error
     return interrupted
 
 
-def _wind_down(search: Search, done: threading.Event) -> bool:
+def _watch(worker: Worker, search: Search, progress: Callable[[Progress], object] | None) -> None:
+    ledger, budget, looks = search.ledger, search.budget, 0
+    while (left := budget.remaining) and not terminated.is_set():
+        if worker.done.wait(min(POLL_SECONDS / _LOOKS_PER_POLL, left)):
+            return
+        if budget.memory.is_full:
+            ledger.warn(f"The run ended at its memory limit of {budget.memory}. Raise --memory-limit.")
+            return
+        if (looks := looks + 1) % _LOOKS_PER_POLL == 0:
+            if ledger.is_settled:
+                budget.interrupt()
+            if progress:
+                progress(ledger.progress)
+
+
+def _wind_down(worker: Worker, search: Search) -> None:
     give_up = time.monotonic() + _GRACE_SECONDS
     with suppress(KeyboardInterrupt):
         # Again and again, since a solver that is only just starting misses the call.
-        while not done.is_set() and time.monotonic() < give_up:
+        while not worker.done.is_set() and time.monotonic() < give_up:
             search.budget.stop()
-            done.wait(_POLL_SECONDS / 5)
-    return done.is_set()
+            worker.done.wait(POLL_SECONDS / 5)
+    if not worker.done.is_set():
+        worker.abandon()
 
 
 def has_stragglers() -> bool:
-    """Whether a solver that was left behind is still running."""
+    """Whether work that was left behind is still running."""
     _abandoned[:] = [worker for worker in _abandoned if worker.is_alive()]
     return bool(_abandoned)
 
@@ -77,4 +120,5 @@ def has_stragglers() -> bool:
 def _wait_for_stragglers() -> None:
     """A solver's thread that outlives the interpreter can abort the process."""
     for worker in _abandoned:
-        worker.join(timeout=30)
+        if worker.holds_solver and worker.is_alive():
+            worker.join(timeout=30)

@@ -1,6 +1,7 @@
 """The command line. Each command parses, calls the library and prints; it imports the library only then."""
 
 import atexit
+import errno
 import gc
 import os
 import sys
@@ -16,9 +17,13 @@ from tourproof.cli.convert import convert
 from tourproof.cli.explain import explain
 from tourproof.cli.export import export
 from tourproof.cli.formulations import formulations
+from tourproof.cli.output import NO_PLAN, say
+from tourproof.cli.rescue import OWN_PROCESS
 from tourproof.cli.serve import serve
 from tourproof.cli.solve import solve
 from tourproof.cli.verify import verify
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EPIPE)
 
 
 @click.group(
@@ -40,13 +45,30 @@ def main() -> None:
     atexit.register(gc.freeze)
     # numpy's own threads take long to start, and would compete with the solver's.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    code, can_flush = _run(), True
     try:
-        app(prog_name="tourproof")
-    except SystemExit as leaving:
-        # Waiting for a solver that overran would break the time limit, and all output is written by now.
-        supervisor = sys.modules.get("tourproof.api.supervise")
-        if supervisor and supervisor.has_stragglers():
+        sys.stderr.flush()
+    except OSError:
+        can_flush = False
+    # Waiting for a solver that overran would break the time limit, and all output is written by now.
+    supervisor = sys.modules.get("tourproof.api.supervise")
+    if not can_flush or (supervisor and supervisor.has_stragglers()):
+        os._exit(code)
+    sys.exit(code)
+
+
+def _run() -> int:
+    try:
+        try:
+            app(prog_name="tourproof", obj=OWN_PROCESS)
+        except SystemExit as leaving:
             sys.stdout.flush()
-            sys.stderr.flush()
-            os._exit(int(leaving.code or 0))
-        raise
+            return int(leaving.code or 0)
+    except OSError as error:
+        if error.errno not in _NO_ROOM:
+            raise
+        if error.errno != errno.EPIPE:
+            say(f"error: The output could not be written: {error.strerror}.", error=True)
+        # Or else Python would try again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return NO_PLAN

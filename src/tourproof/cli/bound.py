@@ -3,12 +3,12 @@
 import sys
 import time
 from contextlib import closing, redirect_stdout
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-import tourproof
 from tourproof.cli import options as arg
 from tourproof.cli.findings import bound_in_words, plan_in_words, print_violations
 from tourproof.cli.output import (
@@ -18,10 +18,12 @@ from tourproof.cli.output import (
     print_json,
     print_pairs,
     print_warnings,
-    reporting_errors,
+    running,
     say,
+    writing_first,
 )
 from tourproof.cli.progress import ProgressLine
+from tourproof.cli.rescue import rescuing
 
 if TYPE_CHECKING:
     from tourproof.api.bound import BoundResult
@@ -34,6 +36,7 @@ if TYPE_CHECKING:
 @click.option("--plan", type=arg.PATH, metavar="PLAN", help="A response or a VRPLIB .sol file to measure.")
 @click.option("--certificate", type=arg.PATH, metavar="FILE", help="Write a proof for `tourproof verify`.")
 @arg.time_limit
+@arg.memory_limit
 @arg.threads
 @arg.reading
 @arg.as_json
@@ -42,6 +45,7 @@ def bound(
     plan: Path | None,
     certificate: Path | None,
     time_limit: float | None,
+    memory_limit: str | None,
     threads: int | None,
     reading: "Reading",
     as_json: bool,
@@ -52,22 +56,26 @@ def bound(
     bound and certificate so far.
     """
     began = time.monotonic()
-    with reporting_errors(as_json):
-        from tourproof.api.bound import bound_since
+    with running(as_json):
+        from tourproof.api.bound import BoundRun
+        from tourproof.api.reading import read_in_time
+        from tourproof.api.run import settings_for
 
         if certificate is not None:
             arg.check_output(certificate, source, *filter(None, [plan]))
-        problem = tourproof.read(source, **reading)
+        problem = read_in_time(source, reading, time_limit, began)
         print_warnings(problem.warnings)
-        with closing(ProgressLine()) as progress, redirect_stdout(sys.stderr):
-            found = bound_since(
-                began, problem, plan, certificate, time_limit, threads, progress, reading.get("encoding")
-            )
-        print_warnings(found.warnings[len(problem.warnings) :])
-        if as_json:
-            print_json(found.summary())
-        else:
-            _print(problem, found)
+        settings = settings_for(problem, time_limit, threads=threads, memory_limit=memory_limit)
+        run = BoundRun(problem, plan, settings, began, reading.get("encoding"))
+        with rescuing(run):
+            with closing(ProgressLine()) as progress, redirect_stdout(sys.stderr):
+                found = run.bound(progress, certify=certificate is not None)
+            print_warnings(found.warnings[len(problem.warnings) :])
+            with writing_first([partial(run.write_certificate, certificate)] if certificate else []):
+                if as_json:
+                    print_json(found.summary())
+                else:
+                    _print(problem, found)
     if found.violations or found.lower_bound is None:
         raise SystemExit(NO_PLAN)
 

@@ -17,7 +17,7 @@ from tourproof.cli.output import (
     print_pairs,
     print_table,
     print_warnings,
-    reporting_errors,
+    running,
     say,
 )
 
@@ -41,6 +41,7 @@ _FEW_VEHICLES = 3
 @click.option(
     "--time-limit", type=float, metavar="S", help="Seconds in all. Default: the request's timeout, else 60."
 )
+@arg.memory_limit
 @arg.threads
 @arg.reading
 @arg.as_json
@@ -49,6 +50,7 @@ def explain(
     plan: Path | None,
     only: tuple[str, ...],
     time_limit: float | None,
+    memory_limit: str | None,
     threads: int | None,
     reading: "Reading",
     as_json: bool,
@@ -58,7 +60,7 @@ def explain(
     For each skipped mandatory shipment, or for an infeasible request, it names a minimal set of rules that
     conflict. It also solves without each family of rules, and gives each shipment's dual price.
     """
-    with reporting_errors(as_json):
+    with running(as_json):
         with redirect_stdout(sys.stderr):
             found = tourproof.explain(
                 source,
@@ -66,6 +68,7 @@ def explain(
                 only=only,
                 time_limit=time_limit,
                 threads=threads,
+                memory_limit=memory_limit,
                 progress=lambda step: say(f"Working on {step}.", error=True),
                 **reading,
             )

@@ -28,6 +28,9 @@ time_limit = click.option(
     metavar="S",
     help="Seconds for a run. Default: the request's timeout, else 60.",
 )
+memory_limit = click.option(
+    "--memory-limit", metavar="SIZE", help="Such as 4GB. Default: 80% of what the process may have."
+)
 threads = click.option("--threads", type=int, metavar="N", help="Default: all cores, up to 16.")
 gap = click.option("--gap", default=0.0, metavar="G", help="Stop at this relative gap, such as 0.01 for 1%.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else.")

@@ -3,8 +3,8 @@
 import json
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from typing import Any
 
@@ -23,7 +23,14 @@ def heading(text: str) -> None:
 def say(text: object = "", *, error: bool = False) -> None:
     stream = sys.stderr if error else sys.stdout
     encoding = stream.encoding or "utf-8"
-    print(plain(text).encode(encoding, "backslashreplace").decode(encoding), file=stream)
+    line = plain(text).encode(encoding, "backslashreplace").decode(encoding)
+    (tell if error else print)(line)
+
+
+def tell(text: str, end: str = "\n") -> None:
+    """On standard error. A full log is no reason to lose a plan."""
+    with suppress(OSError):
+        print(text, end=end, file=sys.stderr, flush=True)
 
 
 def print_json(document: Mapping[str, Any]) -> None:
@@ -92,6 +99,38 @@ def reporting_errors(as_json: bool = False) -> Iterator[None]:
         if as_json:
             print_json({"errors": [asdict(fault) for fault in faults]})
         raise SystemExit(BAD_INPUT if isinstance(error, InputError) else NO_PLAN) from None
+    except MemoryError:
+        say("error: The machine has too little memory for this input.", error=True)
+        raise SystemExit(NO_PLAN) from None
     except KeyboardInterrupt:
         say("Interrupted.", error=True)
         raise SystemExit(INTERRUPTED) from None
+
+
+@contextmanager
+def running(as_json: bool) -> Iterator[None]:
+    """Around a command that solves. SIGTERM ends its run, and then no longer its output."""
+    with reporting_errors(as_json):
+        from tourproof.api.supervise import catching_sigterm
+
+        with catching_sigterm():
+            yield
+
+
+@contextmanager
+def writing_first(files: Iterable[Callable[[], None]]) -> Iterator[None]:
+    """Around the printing of a result. Neither a closed pipe nor a file that fails loses the rest."""
+    from tourproof.model import TourproofError
+
+    errors = []
+    with printing_warnings():
+        for write in files:
+            try:
+                write()
+            except TourproofError as error:
+                errors.append(error)
+    for failure in errors:
+        say(f"error: {failure}", error=True)
+    yield
+    if errors:
+        raise SystemExit(BAD_INPUT)

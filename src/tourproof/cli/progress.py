@@ -3,7 +3,7 @@
 import sys
 from typing import TYPE_CHECKING
 
-from tourproof.cli.output import number
+from tourproof.cli.output import number, tell
 
 if TYPE_CHECKING:
     from tourproof.formulations.ledger import Progress
@@ -27,11 +27,11 @@ class ProgressLine:
         line = f"{now.seconds:6.1f} s  {figures}"
         wait = _SECONDS_OF_SILENCE if figures == self._shown else _SECONDS_BETWEEN_LINES
         if self._is_terminal:
-            print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)
+            tell(f"\r{line}\x1b[K", end="")
         elif now.seconds - self._shown_at >= wait:
-            print(line, file=sys.stderr, flush=True)
+            tell(line)
             self._shown, self._shown_at = figures, now.seconds
 
     def close(self) -> None:
         if self._is_terminal:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+            tell("\r\x1b[K", end="")

@@ -4,6 +4,7 @@ import sys
 import time
 from contextlib import closing, redirect_stdout
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,10 +16,11 @@ from tourproof.cli.output import (
     heading,
     print_json,
     print_warnings,
-    printing_warnings,
-    reporting_errors,
+    running,
+    writing_first,
 )
 from tourproof.cli.progress import ProgressLine
+from tourproof.cli.rescue import rescuing
 
 if TYPE_CHECKING:
     from tourproof.api.result import Result
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
     help="auto, a back end, or a name from `tourproof formulations`.",
 )
 @arg.time_limit
+@arg.memory_limit
 @arg.gap
 @arg.threads
 @click.option(
@@ -65,6 +68,7 @@ def solve(
     source: Path,
     formulation: str,
     time_limit: float | None,
+    memory_limit: str | None,
     gap: float,
     threads: int | None,
     seed: int,
@@ -81,12 +85,11 @@ def solve(
     """Find the best plan, and prove how good it is.
 
     INPUT is a request, a table of shipments, or a Solomon, VRPLIB, Li & Lim or Cordeau file; - is standard
-    input. At the time limit, or on Ctrl-C, you get the best plan and bound so far.
+    input. However the run ends, you get the best plan and bound so far.
     """
     began = time.monotonic()
-    with reporting_errors(as_json):
+    with running(as_json):
         from tourproof.api.run import Run, settings_for
-        from tourproof.cli.summary import print_answer, print_summary
         from tourproof.formats.exports import check_exportable
         from tourproof.formulations.recipes import Choice
         from tourproof.model import Mode
@@ -94,40 +97,50 @@ def solve(
         arg.check_distinct(outputs := [*outs, *filter(None, [report])])
         for out in outputs:
             arg.check_output(out, source)
-        problem = _read(source, reading, outs)
+        problem = _read(source, reading, outs, time_limit, began)
         for out in outs:
             check_exportable(problem, out)
             if out.suffix.lower() in (".html", ".htm"):
                 print_warnings([f"{out} will hold the response as JSON. For a page, use --report."])
-        settings = replace(settings_for(problem, time_limit, gap, threads, seed, solver), serve_all=serve_all)
+        settings = settings_for(problem, time_limit, gap, threads, seed, solver, memory_limit)
+        settings = replace(settings, serve_all=serve_all)
         run = Run(problem, Choice.parse(arg.spelled_out(formulation, components, switches)), settings, began)
         if start is not None:
             from tourproof.api.given_plan import start_from
 
             start_from(run, start, reading.get("encoding"))
         print_warnings(problem.warnings)
-        # What a solver or a plug-in prints must not get into the JSON.
-        with closing(ProgressLine()) as progress, redirect_stdout(sys.stderr):
-            result = run.solve(progress)
-        print_warnings(result.warnings[len(problem.warnings) :])
-        is_solved = problem.mode is Mode.SOLVE
-        # The files come first: they must not be lost to a closed pipe.
-        with printing_warnings():
-            for out in () if is_solved and result.plan is None else outs:
-                result.write(out)
-            if report is not None:
-                from tourproof.analysis import write_report
-
-                write_report(result, report)
-        if not is_solved:
-            _raise_rejections(problem)
-        if as_json:
-            print_json(result.summary())
-        else:
-            (print_summary if is_solved else print_answer)(result)
-            _point_onward(result, serve_all)
-    if is_solved and result.plan is None:
+        with rescuing(run):
+            # What a solver or a plug-in prints must not get into the JSON.
+            with closing(ProgressLine()) as progress, redirect_stdout(sys.stderr):
+                result = run.solve(progress)
+            print_warnings(result.warnings[len(problem.warnings) :])
+            lacks_plan = problem.mode is Mode.SOLVE and result.plan is None
+            files = [partial(result.write, out) for out in outs if not lacks_plan]
+            with writing_first([*files, partial(_write_report, result, report)] if report else files):
+                _print(result, as_json, serve_all)
+    if lacks_plan:
         raise SystemExit(NO_PLAN)
+
+
+def _write_report(result: "Result", path: Path) -> None:
+    from tourproof.analysis import write_report
+
+    write_report(result, path)
+
+
+def _print(result: "Result", as_json: bool, serve_all: bool) -> None:
+    from tourproof.cli.summary import print_answer, print_summary
+    from tourproof.model import Mode
+
+    is_solved = result.problem.mode is Mode.SOLVE
+    if not is_solved:
+        _raise_rejections(result.problem)
+    if as_json:
+        print_json(result.summary())
+    else:
+        (print_summary if is_solved else print_answer)(result)
+        _point_onward(result, serve_all)
 
 
 def _point_onward(result: "Result", serve_all: bool) -> None:
@@ -140,14 +153,17 @@ def _point_onward(result: "Result", serve_all: bool) -> None:
         heading("`tourproof explain` names the rules that keep a mandatory shipment out.")
 
 
-def _read(source: Path, reading: "Reading", outs: tuple[Path, ...]) -> "Problem":
+def _read(
+    source: Path, reading: "Reading", outs: tuple[Path, ...], time_limit: float | None, began: float
+) -> "Problem":
     """A request that asks only to be validated gets its faults as a response too."""
     from tourproof import formats
+    from tourproof.api.reading import read_in_time
     from tourproof.formats.response import rejection
     from tourproof.model.errors import RequestError
 
     try:
-        return formats.read(source, **reading)
+        return read_in_time(source, reading, time_limit, began)
     except RequestError as error:
         for out in outs if error.validate_only else ():
             if out.suffix.lower() not in (".csv", ".geojson"):

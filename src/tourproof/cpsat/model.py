@@ -59,7 +59,7 @@ class CpSatModel:
         # A far cheaper plan leaves room for a finer scale, which may be what the proof still lacks.
         while not search.should_stop:
             now = search.ledger.progress
-            model, units = self._cost_model(skips, now.cost or 0.0, now.lower_bound)
+            model, units = self._cost_model(skips, now.cost or 0.0, _precision(search))
             if units.scale <= scale:
                 search.ledger.warnings.append(
                     "The costs span too many digits for CP-SAT to close the last of the gap."
@@ -68,26 +68,27 @@ class CpSatModel:
             scale = units.scale
             status = self._solve(model, search, search.budget.remaining, presolve, prove)
             now = search.ledger.progress
-            is_left_open = now.skipped_mandatory == skips and (now.gap or 0.0) > OPTIMALITY_TOLERANCE
+            is_left_open = (
+                now.skipped_mandatory == skips
+                and (now.cost or 0.0) - now.lower_bound > search.ledger.tolerance
+            )
             if status != cp.OPTIMAL or not is_left_open:
                 return status != cp.INFEASIBLE
         return True
 
     def export(self, path: Path, skips: int) -> None:
-        model, units = self._cost_model(skips, math.inf, 0.0)
+        model, units = self._cost_model(skips, math.inf, OPTIMALITY_TOLERANCE)
         model.proto.objective.scaling_factor = 1 / units.scale
         model.proto.objective.offset = units.constant * units.scale
         if not model.export_to_file(str(path)):
             raise OSError(f"CP-SAT could not write {path}")
 
-    def _cost_model(self, skips: int, ceiling: float, floor: float) -> tuple[cp.CpModel, Units]:
-        """`ceiling` is the cost of a known plan, and `floor` a bound."""
+    def _cost_model(self, skips: int, ceiling: float, precision: float) -> tuple[cp.CpModel, Units]:
+        """`ceiling` is the cost of a known plan. Rounding changes a plan's cost by at most `precision`."""
         model = self.skeleton.model.clone()
         model.add(self.skeleton.skips <= skips)
         terms = _TERMS_PER_EVENT * (len(self.skeleton.visited) + len(self.skeleton.problem.vehicles) + 1)
-        return model, self.skeleton.objective.install(
-            model, ceiling, OPTIMALITY_TOLERANCE * max(1, floor) / terms
-        )
+        return model, self.skeleton.objective.install(model, ceiling, precision / terms)
 
     def _solve(
         self,
@@ -143,6 +144,14 @@ class CpSatModel:
             search.ledger.offer(read_plan(self.skeleton, solver))
             _hint(model, dict(enumerate(solver.response_proto.solution)))
         return status != cp.INFEASIBLE
+
+
+def _precision(search: Search) -> float:
+    """Enough for any plan, however much cheaper than the best so far."""
+    ledger = search.ledger
+    return min(
+        ledger.tolerance, OPTIMALITY_TOLERANCE * max(1.0, ledger.progress.lower_bound - ledger.constant)
+    )
 
 
 def _hint(model: cp.CpModel, values: Mapping[int, int]) -> None:

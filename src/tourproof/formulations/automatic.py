@@ -1,40 +1,42 @@
-"""Which back end `auto` tries first, and why."""
+"""Which formulation `auto` takes, and why."""
 
 from tourproof.formulations import registry
+from tourproof.formulations.contract import Recipe
 from tourproof.formulations.families import windows_of
 from tourproof.formulations.network import Network
+from tourproof.formulations.recipes import Choice, first_recipe
 from tourproof.model import Problem
 
 # Where labels relax a rule, column generation mostly proves at once, and else can be far slower than CP-SAT.
-# Up to the first number of shipments CP-SAT is quick too, and beyond the second it is hopeless.
-_VERY_FEW_SHIPMENTS, _FEW_SHIPMENTS = 5, 10
+# Beyond this many shipments, CP-SAT is hopeless.
+_FEW_SHIPMENTS = 10
 
 
-def ranking(network: Network) -> dict[str, str]:
-    """The back ends in order, each with the reason for using it if those before it cannot."""
-    columns = "column generation proves the most, soonest, at this size and with these families"
-    direct = {
+def automatic_recipe(choice: Choice, network: Network) -> tuple[Recipe, str]:
+    """With the reason for it."""
+    reasons = {
+        "decompose": "column generation proves the most, soonest, at this size and with these families",
         "cpsat": "column generation cannot take this problem",
         "mip": "no other back end takes this problem",
     }
     if doubt := _doubt(network):
-        others = {"mip": doubt, "decompose": "it is too large for a direct model"}
-        return {"cpsat": doubt} | others
-    return {"decompose": columns} | direct
+        reasons = {"cpsat": doubt, "mip": doubt, "decompose": "it is too large for a direct model"}
+    recipe = first_recipe(list(reasons), choice, network)
+    return recipe, reasons[recipe.formulation.backend]
 
 
-def deserves_a_trial(network: Network) -> bool:
-    """Whether column generation gets a short turn, although it does not rank first."""
-    return _VERY_FEW_SHIPMENTS < len(network.servable) <= _FEW_SHIPMENTS and bool(_relaxed(network.problem))
+def lacking_component(problem: Problem) -> str | None:
+    """A family in use that pricing knows nothing of."""
+    decompose = registry.formulation("decompose")
+    names = (family.name for family in registry.families_of(problem))
+    return next((name for name in names if not registry.components(decompose, name)), None)
 
 
 def _doubt(network: Network) -> str | None:
     """Why column generation would be slow on a problem that a direct model can take."""
-    problem, decompose = network.problem, registry.formulation("decompose")
-    for family in registry.families_of(problem):
-        if not registry.components(decompose, family.name):
-            return f"column generation has no component for {family.name}"
-    if len(network.servable) <= _FEW_SHIPMENTS and (relaxed := _relaxed(problem)):
+    if family := lacking_component(network.problem):
+        return f"column generation has no component for {family}"
+    if len(network.servable) <= _FEW_SHIPMENTS and (relaxed := _relaxed(network.problem)):
         return f"the problem is small, and column generation would relax {relaxed}"
     return None
 

@@ -38,6 +38,15 @@ class Model(Protocol):
         """Hand plans and proofs to the search, until all is proved or `search.should_stop`."""
 
 
+class RouteModel(Model, Protocol):
+    """A model of whole routes, which can also look for plans without proving anything."""
+
+    def anneal(self, search: Search) -> None:
+        """A few short runs."""
+
+    def anneal_to_the_end(self, search: Search) -> None: ...
+
+
 @dataclass(frozen=True)
 class Formulation:
     """A named skeleton."""
@@ -59,7 +68,7 @@ class Formulation:
     """Back ends that it asks about whole plans, so that their components serve it for a plug-in family."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Recipe:
     """A formulation with a component for each family in use, and a value for each switch."""
 

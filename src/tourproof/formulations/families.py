@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 
-from tourproof.model import Problem, Shipment, TimeWindow, UnloadingPolicy, Vehicle, Visit
+from tourproof.model import LoadLimit, Problem, Shipment, TimeWindow, UnloadingPolicy, Vehicle, Visit
 from tourproof.validate import Rule
 
 
@@ -122,3 +122,26 @@ BUILT_IN = (
         used_by=lambda p: bool(p.injected),
     ),
 )
+
+
+_TEXTBOOK = {
+    "time_windows",
+    "vehicle_costs",
+    "fleet_rules",
+    "optional_shipments",
+    "loads",
+    "transition_attributes",
+}
+
+
+def is_textbook(problem: Problem) -> bool:
+    """Whether it has no more than single visits with hard windows, capacities, and costs on arcs."""
+    if problem.extras or any(each.applies_to(problem) for each in BUILT_IN if each.name not in _TEXTBOOK):
+        return False
+    vehicles = [vehicle for vehicle in problem.vehicles if not vehicle.ignore]
+    limits = [limit for vehicle in vehicles for limit in vehicle.load_limits.values()]
+    windows = [window for own in windows_of(problem) for window in own]
+    has_time_costs = any(each.is_soft for each in windows) or (
+        windows and any(v.cost_per_hour for v in vehicles)
+    )
+    return not has_time_costs and all(limit == LoadLimit(maximum=limit.maximum) for limit in limits)

@@ -118,7 +118,7 @@ class Ledger:
         if self.verdict is None:
             return True
         # What a solver finds while it is being stopped depends on timing, and a finished run must repeat.
-        if self.is_settled and not self._refutation(verdict):
+        if self.is_settled and not self.refutation_by(verdict):
             return False
         return _rank(verdict) < _rank(self.verdict)
 
@@ -164,9 +164,9 @@ class Ledger:
     def refutation(self) -> str | None:
         """How the checked plan contradicts a claimed proof, if it does."""
         with self._lock:
-            return self._refutation(self.verdict) if self.verdict else None
+            return self.refutation_by(self.verdict) if self.verdict else None
 
-    def _refutation(self, verdict: Verdict) -> str | None:
+    def refutation_by(self, verdict: Verdict) -> str | None:
         if self.infeasible:
             return "the model rules out a plan that passes the checker"
         if verdict.skipped_mandatory < self.fewest_skips:

@@ -1,6 +1,7 @@
 """How much memory the process may still take."""
 
 import math
+import os
 import re
 import sys
 from collections.abc import Iterator
@@ -18,6 +19,7 @@ _DEFAULT_SHARE, _ADDRESS_SHARE = 0.8, 0.9
 _RESERVE, _LAST_RESERVE = 0.15, 0.03
 _UNITS = {"": 0, "k": 1, "m": 2, "g": 3, "t": 4}
 _SMALLEST = 10**6
+_process = cache(psutil.Process)
 
 
 class Memory:
@@ -42,7 +44,7 @@ class Memory:
 
     @property
     def _free(self) -> float:
-        used = psutil.Process().memory_info()
+        used = _process(os.getpid()).memory_info()
         return float(min(self._limit - used.rss, self._address_limit - used.vms))
 
     def __str__(self) -> str:

@@ -181,6 +181,12 @@ class Network:
         lost = set(self.shipments) - set(self.servable)
         return sum(self.problem.shipments[index].is_mandatory for index in lost)
 
+    @property
+    def forced_penalties(self) -> float:
+        """Those of the optional shipments that no vehicle can serve."""
+        lost = set(self.shipments) - set(self.servable)
+        return math.fsum(self.problem.shipments[index].penalty or 0.0 for index in lost)
+
     @cached_property
     def is_timed(self) -> bool:
         """Whether a window, or the end of the horizon, can rule out a sequence of visits."""

@@ -1,7 +1,8 @@
 """From a problem to its network."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from tourproof.formulations.families import Family
 from tourproof.formulations.injected_solutions import check_injection, impose_injection
 from tourproof.formulations.loads import most_aboard
 from tourproof.formulations.network import NEVER, Floats, Ints, Mask, Network, Node, VehicleClass
+from tourproof.formulations.routes import path_of
 from tourproof.formulations.tightening import tighten_windows
-from tourproof.model import InputError, Problem, TagFilter, TimeWindow, UnsupportedError, Vehicle
+from tourproof.model import InputError, Plan, Problem, TagFilter, TimeWindow, UnsupportedError, Vehicle
+from tourproof.model.errors import ContradictionError
 
 # Each round is valid by itself, and later ones seldom find anything.
 _MOST_ROUNDS = 4
@@ -25,8 +28,12 @@ def build_network(
     *,
     reduce: bool = True,
     checkpoint: Callable[[], None] = lambda: None,
+    debug_solution: Plan | None = None,
 ) -> Network:
-    """Group the vehicles, minding the plug-ins among `families`; if `reduce`, tighten and remove arcs."""
+    """Group the vehicles, minding the plug-ins among `families`; if `reduce`, tighten and remove arcs.
+
+    A reduction that loses a route of the `debug_solution` is an error.
+    """
     if any((matrix.seconds < 0).any() for matrix in problem.travel.matrices):
         raise InputError("Recorded travel covers one plan only. To solve, give matrices or coordinates.")
     check_injection(problem)
@@ -49,22 +56,34 @@ def build_network(
         checkpoint()
         each = _vehicle_class(network, vehicles, first_of_kind.get(kinds[vehicles[0]]))
         first_of_kind.setdefault(kinds[vehicles[0]], each)
-        impose_injection(network, each)
-        if reduce:
-            _reduce(network, each, checkpoint)
-        remove_orphans(network, each)
+        for reduction in _reductions(each) if reduce else (impose_injection, remove_orphans):
+            checkpoint()
+            reduction(network, each)
+            if debug_solution and (loss := lost_part(network, each, debug_solution)):
+                raise ContradictionError(f"{reduction.__name__} loses {loss} of the debug solution.")
         network.classes.append(each)
     return network
 
 
-def _reduce(network: Network, each: VehicleClass, checkpoint: Callable[[], None]) -> None:
-    remove_by_rules(network, each)
+def lost_part(network: Network, each: VehicleClass, plan: Plan) -> str | None:
+    """An arc or a time of a feasible plan that these vehicles have been denied."""
+    for route in (route for route in plan.routes if route.vehicle in each.vehicles and route.stops):
+        path = path_of(network, route)
+        for tail, head in pairwise(path):
+            if not each.arcs[tail, head]:
+                return f"the arc from {network.name(tail)} to {network.name(head)}"
+        times = [route.start_time, *(stop.start_time for stop in route.stops), route.end_time]
+        for node, time in zip(path, times, strict=True):
+            if not each.earliest[node] <= time <= each.latest[node]:
+                return f"the time of {network.name(node)}"
+    return None
+
+
+def _reductions(each: VehicleClass) -> Iterator[Callable[[Network, VehicleClass], None]]:
+    yield from (impose_injection, remove_by_rules)
     for _ in range(_MOST_ROUNDS):
-        checkpoint()
         before = each.arcs.sum()
-        tighten_windows(network, each)
-        remove_by_time(network, each)
-        remove_orphans(network, each)
+        yield from (tighten_windows, remove_by_time, remove_orphans)
         if each.arcs.sum() == before:
             break
 

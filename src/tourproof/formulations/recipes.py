@@ -1,12 +1,10 @@
 """From a name such as `cpsat-vehicle:breaks=transitions` to a recipe that can take the problem."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
 from tourproof.formulations import registry
-from tourproof.formulations.automatic import ranking
 from tourproof.formulations.contract import Component, Formulation, Option, Recipe
 from tourproof.formulations.families import Family
 from tourproof.formulations.network import Network
@@ -51,47 +49,22 @@ class Choice:
         return bool(_convert(switch, self.settings.get(switch, COMMON_SWITCHES[switch]), True))
 
 
-def choose(choice: Choice, network: Network) -> Recipe:
-    """The first of the named formulations that can take the network. Otherwise the reason why none can."""
+def first_recipe(
+    names: Sequence[str], choice: Choice, network: Network, families: Sequence[Family] | None = None
+) -> Recipe:
+    """Of the first of these formulations or back ends that takes the network. Otherwise why none does."""
+    families = registry.families_of(network.problem) if families is None else families
     errors: list[InputError] = []
-    for candidate in _candidates(choice.name, network):
-        try:
-            return _recipe(candidate, choice, network, registry.families_of(network.problem))
-        except InputError as error:
-            errors.append(error)
+    for name in names:
+        for each in registry.backend(name).preference(network) if name in registry.BACKENDS else (name,):
+            try:
+                return _recipe(registry.formulation(each), choice, network, families)
+            except InputError as error:
+                errors.append(error)
     # The refusal that came closest to a model says the most.
     too_large = [error for error in errors if isinstance(error, TooLargeError)]
     refused = [error for error in errors if isinstance(error, UnsupportedError)]
-    error_to_show = (too_large or refused or errors)[-1]
-    if choice.name == "auto" or not isinstance(error_to_show, UnsupportedError):
-        raise error_to_show
-    raise type(error_to_show)(f"{error_to_show} {_remedy(network)}")
-
-
-def direct_recipe(network: Network, families: Sequence[Family]) -> Recipe:
-    """The first model of a direct back end that takes just these families."""
-    for name in ("cpsat", "mip"):
-        for candidate in _candidates(name, network):
-            with suppress(UnsupportedError):
-                return _recipe(candidate, Choice(name, {}), network, families)
-    raise UnsupportedError("No direct formulation takes this problem.")
-
-
-def _candidates(name: str, network: Network) -> Iterator[Formulation]:
-    if name != "auto" and name not in registry.BACKENDS:
-        yield registry.formulation(name)
-        return
-    for each in ranking(network) if name == "auto" else (name,):
-        yield from map(registry.formulation, registry.backend(each).preference(network))
-
-
-def _remedy(network: Network) -> str:
-    try:
-        return f"Use the formulation {choose(Choice('auto', {}), network).formulation.name} instead."
-    except TooLargeError:
-        return "Use the formulation auto, which gives a plan and a bound without building a model."
-    except UnsupportedError:
-        return "No formulation takes this problem: register a component for each of its families."
+    raise (too_large or refused or errors)[-1]
 
 
 def _recipe(formulation: Formulation, choice: Choice, network: Network, families: Sequence[Family]) -> Recipe:

@@ -11,12 +11,14 @@ from immutabledict import immutabledict
 
 from tourproof.formulations import registry
 from tourproof.formulations.families import Family
+from tourproof.formulations.ledger import Ledger
 from tourproof.formulations.network import Network, VehicleClass
-from tourproof.formulations.recipes import direct_recipe
+from tourproof.formulations.recipes import Choice, first_recipe
 from tourproof.formulations.routes import Tour
 from tourproof.formulations.search import Search, Settings
 from tourproof.formulations.stages import DirectModel
 from tourproof.model import InjectedSolution, Plan, Problem, UnsupportedError
+from tourproof.model.errors import ContradictionError
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,9 @@ class Scheduled:
     plan: Plan | None = None
 
 
-def schedule_apart(network: Network, tours: Sequence[Tour], search: Search, *, with_span: bool) -> Scheduled:
+def schedule_apart(
+    network: Network, tours: Sequence[Tour], search: Search, *, with_span: bool, hint: Plan | None = None
+) -> Scheduled:
     """The best times for these tours if there were no other shipments, vehicles or plug-in families.
 
     Other routes and rules can only add to that cost. The global duration counts only `with_span`.
@@ -49,10 +53,12 @@ def schedule_apart(network: Network, tours: Sequence[Tour], search: Search, *, w
         extras=immutabledict(),
     )
     families = [family for family in registry.families_of(problem) if family.check is None]
-    return _solve(_restricted(network, apart, tours, owners), families, search, skips=0)
+    return _solve(_restricted(network, apart, tours, owners), families, search, 0, hint)
 
 
-def schedule_plan(network: Network, tours: Sequence[Tour], search: Search, skips: int) -> Scheduled:
+def schedule_plan(
+    network: Network, tours: Sequence[Tour], search: Search, skips: int, hint: Plan | None = None
+) -> Scheduled:
     """The best times for a plan of these tours, empty ones included, under every family.
 
     A tour may be left out, if the plan then skips at most this many mandatory shipments.
@@ -67,7 +73,7 @@ def schedule_plan(network: Network, tours: Sequence[Tour], search: Search, skips
     }
     every = dict(sorted((owned | idle).items()))
     restricted = _restricted(network, network.problem, list(every.values()), list(every), idle)
-    return _solve(restricted, registry.families_of(network.problem), search, skips, idle)
+    return _solve(restricted, registry.families_of(network.problem), search, skips, hint, idle)
 
 
 def _any_tour(network: Network, each: VehicleClass) -> list[int]:
@@ -99,29 +105,43 @@ def _restricted(
 
 
 def _solve(
-    network: Network, families: list[Family], search: Search, skips: int, idle: Container[int] = ()
+    network: Network,
+    families: list[Family],
+    search: Search,
+    skips: int,
+    hint: Plan | None,
+    idle: Container[int] = (),
 ) -> Scheduled:
-    """Whatever stops it early leaves a weaker bound."""
-    settings = Settings(time_limit=search.budget.remaining, seed=search.settings.seed)
-    inner = Search.of(network.problem, settings, [family.check for family in families if family.check])
-    inner.ledger.fewest_skips = skips
+    """Whatever stops it early leaves a weaker bound. The `hint`, if it is feasible, can refute the solver."""
+    ledger = Ledger(network.problem, [family.check for family in families if family.check])
+    ledger.fewest_skips = skips
+    inner = Search(Settings(seed=search.settings.seed), ledger, search.budget)
     try:
-        recipe = direct_recipe(network, families)
-        with search.budget.interruptible(inner.budget.stop):
-            model = recipe.formulation.build(network, recipe, inner)
-            assert isinstance(model, DirectModel)
-            for layer in model.skeleton.layers:
-                if layer.vehicles[0] in idle:
-                    model.skeleton.add(layer.active <= 0)
-            # The model is tiny, and presolve is where solvers have been wrong.
-            if (
-                not model.minimise_skips(inner, inner.budget.remaining, False)
-                or inner.ledger.fewest_skips > skips
-            ):
-                return Scheduled(math.inf)
-            if not inner.ledger.skips_are_proved:
-                return Scheduled(0.0)
-            model.minimise_cost(inner, skips, False)
+        recipe = first_recipe(("cpsat", "mip"), Choice("auto", {}), network, families)
+        model = recipe.formulation.build(network, recipe, inner)
+        assert isinstance(model, DirectModel)
+        for layer in model.skeleton.layers:
+            if layer.vehicles[0] in idle:
+                model.skeleton.add(layer.active <= 0)
+        # The model is tiny, and presolve is where solvers have been wrong.
+        if not model.minimise_skips(inner, search.budget.remaining, False) or ledger.fewest_skips > skips:
+            found = Scheduled(math.inf)
+        elif not ledger.skips_are_proved:
+            return Scheduled(0.0)
+        else:
+            ledger.infeasible = not model.minimise_cost(inner, skips, False)
+            found = Scheduled(ledger.bound_for(skips), ledger.plan)
     except UnsupportedError:
         return Scheduled(0.0)
-    return Scheduled(inner.ledger.bound_for(skips), inner.ledger.plan)
+    refutation = ledger.refutation
+    known = ledger.check(hint) if hint else None
+    if (
+        known
+        and known.feasible
+        and known.skipped_mandatory <= skips
+        and ledger.is_above(found.bound, known.cost)
+    ):
+        refutation = f"its bound is {found.bound}, yet checked times cost {known.cost}"
+    if refutation:
+        raise ContradictionError(f"{recipe.formulation.name} is wrong about a schedule: {refutation}.")
+    return found

@@ -40,8 +40,9 @@ class Search:
     """Both are entered in the ledger with each bound."""
     until: Callable[[Ledger], bool] = lambda _: False
     """Ends the step before the run is settled."""
-    pause: Callable[[float], None] = lambda _: None
-    """An engine that can, calls this often with the seconds of work that it has done. A step may run then."""
+    pause: Callable[[float], float] = lambda _: math.inf
+    """An engine that can, calls this often with the seconds of work that it has done, and a step that waits
+    may run. It returns the work at which the next one is due."""
 
     @classmethod
     def of(

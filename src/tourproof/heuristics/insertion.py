@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from tourproof.formulations.families import is_textbook
 from tourproof.formulations.network import NEVER, Network
 from tourproof.formulations.routes import path_of
 from tourproof.formulations.search import Search
@@ -15,10 +16,16 @@ _MOST_TRIES = 30
 _NOT_YET = {"min_active_vehicles", "used_if_empty"}
 
 
-def suggest_insertion_plan(
-    network: Network, search: Search, start: Sequence[Route] = (), *, check_each_step: bool = True
-) -> None:
-    """With only windows and capacities, `Slots` and the schedule see every rule, and one check will do."""
+def suggest_insertion_plan(network: Network, search: Search, start: Sequence[Route] = ()) -> None:
+    """In a textbook problem, `Slots` and the schedule see nearly every rule, and one check mostly does."""
+    is_quick = is_textbook(network.problem)
+    if is_quick:
+        _insert_all(network, search, start, check_each_step=False)
+    if not is_quick or search.ledger.verdict is None:
+        _insert_all(network, search, start, check_each_step=True)
+
+
+def _insert_all(network: Network, search: Search, start: Sequence[Route], *, check_each_step: bool) -> None:
     builder = _Builder(network, search, start, check_each_step)
     waiting = sorted(builder.unserved, key=lambda shipment: _urgency(network, shipment))
     for mandatory in (True, False):

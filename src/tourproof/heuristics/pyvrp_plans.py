@@ -3,7 +3,7 @@
 They are proposals: the caller times them again, and the search keeps only those that pass the checker.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -12,7 +12,6 @@ from pyvrp import search as moves
 
 from tourproof.formulations.network import Network
 from tourproof.formulations.routes import Tour
-from tourproof.formulations.search import Search
 from tourproof.heuristics.pyvrp_data import Rates, problem_data, typical_arc
 
 _HISTORY = 100
@@ -46,17 +45,17 @@ class Penalties:
         return pyvrp.CostEvaluator(self._prices[:-1].tolist(), self._prices[-1], 0)
 
 
-class LocalSearch:
+class IteratedSearch:
     """Runs for a number of iterations at a time, so that a seed repeats it, and goes on where it left off."""
 
     def __init__(
-        self, network: Network, rates: Sequence[Rates], search: Search, *, may_skip: bool = False
+        self, network: Network, rates: Sequence[Rates], seed: int, *, may_skip: bool = False
     ) -> None:
         """With `may_skip`, mandatory shipments only have a prize."""
-        self._network, self._costs, self._search = network, [each.arcs for each in rates], search
+        self._network, self._costs = network, [each.arcs for each in rates]
         self._nodes = sorted({node for each in network.classes for node in each.nodes})
         self._data = data = problem_data(network, self._nodes, rates, may_skip)
-        self._random = pyvrp.RandomNumberGenerator(seed=search.settings.seed)
+        self._random = pyvrp.RandomNumberGenerator(seed=seed)
         neighbours = moves.compute_neighbours(data, moves.NeighbourhoodParams(num_neighbours=20))
         perturbation = moves.PerturbationManager(moves.PerturbationParams(1, 25))
         self._descend = moves.LocalSearch(data, self._random, neighbours, perturbation)
@@ -75,7 +74,9 @@ class LocalSearch:
         self._history = [self._current] * _HISTORY
         self._last_move = self._iterations
 
-    def run(self, iterations: int, known: Sequence[Tour] = ()) -> list[Tour] | None:
+    def run(
+        self, iterations: int, known: Sequence[Tour], should_stop: Callable[[], bool]
+    ) -> list[Tour] | None:
         """Its best tours, if they are new. It moves to the `known` ones first, if those are better."""
         clients = {node: client for client, node in enumerate(self._nodes)}
         routes = [
@@ -86,7 +87,7 @@ class LocalSearch:
             self._best = self._suggested = start
             self._restart(start)
         for _ in range(iterations):
-            if self._search.budget.remaining == 0:
+            if should_stop():
                 break
             self._step()
         if self._best is self._suggested or not self._best.is_feasible():

@@ -104,6 +104,8 @@ class _Stages:
             skeleton.model, self.columns, skeleton.whole_seconds, search.budget.checkpoint
         )
         self.separator = Separator(skeleton, self.columns) if with_cuts else None
+        self._constant = min(skeleton.network.forced_penalties, self.program.offset)
+        """The solver does not see it, since its tolerances are shares of the objective."""
         self.wants_cost = False
         """Whether the cost stage will follow. For an export it does not."""
         search.ledger.statistics |= {
@@ -150,9 +152,12 @@ class _Stages:
 
     def relax(self, skips: int, presolve: bool) -> Root:
         search, program = self.search, self._allowing(skips)
-        root = solve_root(program, self.separator, search, presolve, partial(search.prove_bound, skips=skips))
+        root = solve_root(program, self.separator, search, presolve, partial(self._prove, skips))
         if root.values:
-            search.ledger.statistics |= {"lp_bound": root.values[0], "root_bound": root.values[-1]}
+            search.ledger.statistics |= {
+                "lp_bound": self._constant + root.values[0],
+                "root_bound": self._constant + root.values[-1],
+            }
         # Cuts often leave a plan, which the solver would be slow to find again.
         x = root.solution
         exact = polish(program, x, search).solution if x is not None and is_whole(x[program.binary]) else None
@@ -162,23 +167,27 @@ class _Stages:
 
     def _cost_proof(self, skips: int, presolve: bool) -> Proof:
         search, root = self.search, self.relax(skips, presolve)
+        cost = search.ledger.progress.cost or 0.0
         start, program = self._start(self._allowing(skips)), self._allowing(skips).with_cuts(root.cuts)
         return Proof(
             program=program,
             solver=self.solver,
             search=search,
             presolve=presolve,
-            gap=search.ledger.target_gap,
+            gap=search.ledger.target_gap * max(1.0, cost) / max(1.0, cost - self._constant),
             floor=root.bound,
             best=start,
             on_solution=self._offer,
-            on_bound=partial(search.prove_bound, skips=skips),
+            on_bound=partial(self._prove, skips),
         )
 
     def _allowing(self, skips: int) -> Program:
         upper = self.program.upper.copy()
         upper[self.columns[self.skeleton.skips]] = skips
-        return replace(self.program, upper=upper)
+        return replace(self.program, upper=upper, offset=self.program.offset - self._constant)
+
+    def _prove(self, skips: int, bound: float) -> None:
+        self.search.prove_bound(self._constant + bound, skips)
 
     def _start(self, program: Program) -> Floats | None:
         """The best plan's routes with their best times, as a whole solution of the program."""

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
@@ -26,7 +27,7 @@ from tourproof.service.patience import Patience
 from tourproof.service.status import Refusal, invalid
 from tourproof.service.terms import Terms, search_seconds
 
-_PRELOADED = ("cpsat", "decompose", "heuristics.pyvrp_plans")
+_PRELOADED = ("cpsat", "decompose.engine")
 _FIGURES = ("status", "cost", "lower_bound", "gap", "skipped_mandatory", "formulation")
 _NEARLY_FULL = 0.85
 
@@ -70,7 +71,10 @@ def _answer(
         return Answer(_written(prepared, job))
     now = time.monotonic()
     seconds = max(search_seconds(due - now), 1e-3)
-    run = Run(prepared, Choice.parse("auto"), settings_for(prepared, seconds, threads=allowance.threads), now)
+    settings = replace(
+        settings_for(prepared, seconds, threads=allowance.threads), memory_limit=allowance.memory
+    )
+    run = Run(prepared, Choice.parse("auto"), settings, now)
     watch = _Watch(run.search, terms, allowance, is_hurried)
     result = run.solve(watch)
 

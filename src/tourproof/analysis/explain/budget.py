@@ -41,15 +41,15 @@ class Budget:
         """A run that starts from the best feasible hint."""
         run = Run(problem, Choice.parse(formulation), self._settings)
         for plan in hints:
-            run.search.ledger.suggest(plan)
+            run.ledger.suggest(plan)
         return run
 
     def resume(self, run: Run) -> Run:
         """A new run with the plan and the proofs of one whose time is up."""
-        result = run.result(self.interrupted)
+        result = run.result()
         again = self.prepare(run.problem, hints=[result.plan] if result.plan else [])
         skips = math.inf if result.skipped_mandatory is None else result.skipped_mandatory
-        again.search.ledger.prove_skips(run.search.ledger.fewest_skips)
+        again.ledger.prove_skips(run.ledger.fewest_skips)
         again.search.prove_bound(result.lower_bound or 0.0, skips)
         return again
 
@@ -64,9 +64,11 @@ class Budget:
             serve_all=serve_all,
             presolve=presolve,
         )
-        run.search = search = Search.continuing(run.search.ledger, settings)
+        run.search = search = Search.continuing(run.ledger, settings)
+        run.interrupted = self.interrupted
         if not self.remaining or search.ledger.is_settled:
-            return run.result(self.interrupted)
+            return run.result()
         result = run.solve()
+        run.engines = None  # Its models are large, and the run is kept.
         self.interrupted |= result.interrupted
         return result

@@ -68,7 +68,7 @@ def without(problem: Problem, family: str) -> Problem:
 
 def family_costs(base: Run, budget: Budget) -> Iterator[FamilyCost]:
     """The families share the time. What the quick ones leave goes to those that are still open."""
-    problem, plan = replace(base.problem, first_routes=()), base.search.ledger.plan
+    problem, plan = replace(base.problem, first_routes=()), base.ledger.plan
     variants = {each.name: without(problem, each.name) for each in registry.families_of(problem)}
     variants = {family: variant for family, variant in variants.items() if variant != problem}
     costs: dict[str, FamilyCost] = {}
@@ -92,8 +92,8 @@ def family_costs(base: Run, budget: Budget) -> Iterator[FamilyCost]:
 def _cost(base: Run, run: Run, family: str, budget: Budget, runs_left: int) -> FamilyCost:
     with budget.share(1 / runs_left, f"the optimum without {family}"):
         budget.solve(run)
-    result = run.result(budget.interrupted)
-    least, most = _difference(base.search.ledger, run.search.ledger, family)
+    result = run.result()
+    least, most = _difference(base.ledger, run.ledger, family)
     return FamilyCost(
         family=family,
         status=result.status,

@@ -11,8 +11,8 @@ from tourproof.analysis.explain.families import family_costs
 from tourproof.analysis.explain.prices import shipment_prices
 from tourproof.analysis.explain.skips import Skips
 from tourproof.api.given_plan import GivenPlan, plan_in
+from tourproof.api.reading import read_in_time
 from tourproof.api.run import Run, settings_for
-from tourproof.formats import read
 from tourproof.formats.inputs import Input
 from tourproof.formats.options import Reading
 from tourproof.model import InputError, Mode, Plan, Problem
@@ -30,6 +30,7 @@ def explain(
     time_limit: float | None = None,
     threads: int | None = None,
     progress: Callable[[str], object] | None = None,
+    memory_limit: int | str | None = None,
     **reading: Unpack[Reading],
 ) -> Explanation:
     """Why mandatory shipments are skipped, what each family costs, and each shipment's dual price.
@@ -43,6 +44,7 @@ def explain(
         time_limit: In seconds, for all runs together. The default is the request's timeout, or else 60.
         threads: The default is all cores.
         progress: Called with a few words as each step begins.
+        memory_limit: For the whole process, in bytes or as in "4GB". The default is 80% of what it may have.
 
     Raises:
         InputError: The input or an argument is wrong, or the plan breaks a rule.
@@ -50,18 +52,18 @@ def explain(
     """
     began = time.monotonic()
     parts = _parts([only] if isinstance(only, str) else only)
-    if not isinstance(problem, Problem):
-        problem = read(problem, **reading)
-    problem = replace(problem, mode=Mode.SOLVE)
-    budget = Budget(settings_for(problem, time_limit, threads=threads), began, progress)
+    problem = replace(read_in_time(problem, reading, time_limit, began), mode=Mode.SOLVE)
+    budget = Budget(
+        settings_for(problem, time_limit, threads=threads, memory_limit=memory_limit), began, progress
+    )
     run = budget.prepare(problem)
     given = None if plan is None else _feasible(plan, run, reading.get("encoding"))
     with budget.share(_SHARE_FOR_THE_REQUEST, "the request as it is"):
         budget.solve(run, any_plan=parts == ["conflicts"])
-    if run.search.ledger.plan is None and not run.search.ledger.infeasible:
+    if run.ledger.plan is None and not run.ledger.infeasible:
         # Nothing else can be said without a plan, so it gets all the time.
         budget.solve(run := budget.prepare(problem), any_plan=True)
-    result = run.result(budget.interrupted)
+    result = run.result()
     warnings = list(result.warnings)
     if all(vehicle.ignore for vehicle in problem.vehicles):
         warnings.append("The request has no vehicle in use, so nothing can be served.")
@@ -106,8 +108,8 @@ def _parts(only: Collection[str]) -> list[str]:
 
 def _feasible(given: GivenPlan, run: Run, encoding: str | None) -> Plan:
     plan, warnings = plan_in(given, run.problem, encoding)
-    run.search.ledger.warnings += warnings
-    if violations := run.search.ledger.suggest(plan).violations:
+    run.ledger.warnings += warnings
+    if violations := run.ledger.suggest(plan).violations:
         raise InputError(
             f"The plan breaks a rule, so its skips prove nothing. {violations[0].message} "
             "Mend it, or leave it out to have the best plan explained."

@@ -32,7 +32,7 @@ class Skips:
         skipped: Sequence[int | None] = [k for k in mandatory if k not in made] if plan else [None]
         self._searches = {index: ConflictSearch(self._oracle, budget) for index in skipped}
         self._enough: dict[tuple[int | None, Clause], bool | None] = {}
-        if plan is None or len(skipped) <= run.search.ledger.fewest_skips:
+        if plan is None or len(skipped) <= run.ledger.fewest_skips:
             for index in skipped:
                 self._oracle.assume_conflict(self._everything(index))
 

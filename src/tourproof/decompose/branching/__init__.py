@@ -1,0 +1,1 @@
+"""Branching rules, one in each file, and the decisions that they make."""

@@ -1,0 +1,1 @@
+"""Column generation: the loop, the stages of pricing, and the relaxation that it leaves."""

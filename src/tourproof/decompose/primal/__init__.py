@@ -1,0 +1,1 @@
+"""Primal heuristics. Their plans are proposals, and no bound depends on them."""

@@ -1,0 +1,1 @@
+"""Nodes, the work at a node, and the search that orders them."""

@@ -1,0 +1,239 @@
+"""The steps of a run. These functions only look at the network and the options, and run nothing."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import Enum
+
+from tourproof.formulations.automatic import automatic_recipe, lacking_component
+from tourproof.formulations.contract import Recipe
+from tourproof.formulations.families import is_textbook
+from tourproof.formulations.ledger import Ledger
+from tourproof.formulations.network import Network
+from tourproof.formulations.recipes import Choice, TooLargeError, first_recipe
+from tourproof.formulations.search import Settings
+from tourproof.model import UnsupportedError
+
+
+class Engine(Enum):
+    INSERTION = "insertion"
+    ANNEALING = "annealing"
+    LONG_ANNEALING = "long annealing"
+    QUICK_BOUND = "quick bound"
+    RELAXATIONS = "relaxations"
+    FORMULATION = "formulation"
+    CERTIFICATE = "certificate"
+
+
+@dataclass(frozen=True)
+class Step:
+    engine: Engine
+    reason: str
+    recipe: Recipe | None = None
+    """Of a formulation, or of the decomposition whose routes annealing works on."""
+    share: float = 1.0
+    """Of the time that is left when it begins."""
+    most_seconds: float = math.inf
+    after_work: float | None = None
+    """If given, the step waits, and interrupts a later one that has done so many seconds of work."""
+    only_if: Callable[[Ledger], bool] = lambda _: True
+    until: Callable[[Ledger], bool] = lambda _: False
+    is_optional: bool = False
+    """Whether the run goes on if the engine turns out to refuse the problem."""
+
+    @property
+    def name(self) -> str:
+        if self.recipe and self.engine is Engine.FORMULATION:
+            return self.recipe.formulation.name
+        return self.engine.value
+
+    def __str__(self) -> str:
+        limits = [f"{self.share:.0%} of the time left"] * (self.share < 1)
+        limits += [f"at most {self.most_seconds:.3g} s"] * (self.most_seconds < math.inf)
+        limits += [f"after {self.after_work:.3g} s of work"] if self.after_work else []
+        return (
+            f"{self.name} ({', '.join(limits)}): {self.reason}" if limits else f"{self.name}: {self.reason}"
+        )
+
+
+@dataclass(frozen=True)
+class Shares:
+    """How the steps share a run. Fractions are of the time that is left."""
+
+    trial: float = 0.3
+    trial_seconds: float = 1.5
+    relaxations: float = 0.15
+    """Beside column generation. A small problem needs only a part of that."""
+    relaxations_alone: float = 0.6
+    """Halved on one thread, where annealing cannot run beside them."""
+    second_turn: float = 0.2
+    """Of the time limit: the work after which the relaxations go on, if theirs is still the best bound."""
+    wide_gap: float = 0.03
+    """The relaxations hardly ever come closer than this."""
+    many_shipments: int = 250
+    """Up to so many, pricing for a textbook problem has a bound as soon as the relaxations would."""
+    few_shipments: int = 10
+    """Below this, a direct model needs no annealing."""
+    skips: float = 0.4
+    root_before_certificate: float = 0.15
+
+
+SHARES = Shares()
+ASKED_FOR = "it was asked for"
+_QUICK_BOUND = Step(Engine.QUICK_BOUND, "a run has a bound however soon it ends")
+
+
+def steps_to_solve(network: Network, choice: Choice, settings: Settings) -> list[Step]:
+    """Raises UnsupportedError if the formulation that `choice` names cannot take the network."""
+    try:
+        main = _chosen(network, choice)
+    except TooLargeError as error:
+        if choice.name != "auto":
+            raise
+        insertion = Step(Engine.INSERTION, f"the problem is too large for every formulation: {error}")
+        return [insertion, _QUICK_BOUND, Step(Engine.RELAXATIONS, "no model can be built")]
+    assert main.recipe is not None
+    if main.name == "decompose":
+        return _decomposition(network, main, settings)
+    routes = _decompose_recipe(network)
+    first = _first_plan(network, routes, is_direct=True) if choice.is_on("first_plan") else []
+    if choice.name != "auto" or choice.settings or settings.solver:
+        return [*first, main]
+    ahead = [replace(_relaxations(network, settings), after_work=None)]
+    if routes is None:
+        return [*first, *ahead, main]
+    reason = "column generation gets a short first turn at a problem of this size"
+    trial = Step(Engine.FORMULATION, reason, routes, SHARES.trial, SHARES.trial_seconds)
+    if lacking_component(network.problem):
+        trial = _root(network, SHARES.trial) or trial
+    fallback = Step(Engine.FORMULATION, f"{main.name} ended without a proof", routes, only_if=_is_open)
+    return [*first, trial, *ahead, replace(main, is_optional=True, only_if=_is_open), fallback]
+
+
+def steps_to_bound(network: Network, *, has_plan: bool, certificate: bool) -> list[Step]:
+    """A plan says for how many skips a bound must hold. Only proving the fewest may take a tree."""
+    root = _root(network, SHARES.root_before_certificate if certificate else 1.0)
+    steps = []
+    if not has_plan:
+        steps += _first_plan(network, root.recipe if root else None, is_direct=False)
+        steps.remove(_QUICK_BOUND)
+        try:
+            search = _chosen(network, Choice("auto", {}))
+        except TooLargeError:
+            pass
+        else:
+            steps.append(
+                replace(
+                    search,
+                    share=SHARES.skips,
+                    only_if=lambda ledger: not ledger.skips_are_proved,
+                    until=lambda ledger: ledger.skips_are_proved,
+                    is_optional=True,
+                )
+            )
+    steps.append(Step(Engine.RELAXATIONS, "they need no pricing", share=SHARES.relaxations))
+    steps += [root] if root else []
+    if certificate or not root:
+        reason = ASKED_FOR if certificate else "its pricing takes what the decomposition refuses"
+        steps.append(Step(Engine.CERTIFICATE, reason))
+    return steps
+
+
+def steps_to_build(network: Network, choice: Choice) -> list[Step]:
+    """A first plan, if it is wanted, and last the formulation."""
+    first = _first_plan(network, _decompose_recipe(network), is_direct=True)
+    return [*(first if choice.is_on("first_plan") else []), _chosen(network, choice)]
+
+
+def _chosen(network: Network, choice: Choice) -> Step:
+    if choice.name == "auto":
+        recipe, reason = automatic_recipe(choice, network)
+        return Step(Engine.FORMULATION, reason, recipe)
+    try:
+        return Step(Engine.FORMULATION, ASKED_FOR, first_recipe([choice.name], choice, network))
+    except UnsupportedError as error:
+        raise type(error)(f"{error} {_remedy(network)}") from None
+
+
+def _remedy(network: Network) -> str:
+    try:
+        return f"Use the formulation {_chosen(network, Choice('auto', {})).name} instead."
+    except TooLargeError:
+        return "Use the formulation auto, which gives a plan and a bound without building a model."
+    except UnsupportedError:
+        return "No formulation takes this problem: register a component for each of its families."
+
+
+def _decompose_recipe(network: Network, **switches: bool) -> Recipe | None:
+    try:
+        return first_recipe(["decompose"], Choice("decompose", switches), network)
+    except UnsupportedError:
+        return None
+
+
+def _root(network: Network, share: float) -> Step | None:
+    recipe = _decompose_recipe(network, branching=False)
+    reason = "the root of column generation gives a bound"
+    return Step(Engine.FORMULATION, reason, recipe, share) if recipe else None
+
+
+def _first_plan(network: Network, routes: Recipe | None, *, is_direct: bool) -> list[Step]:
+    """Insertion is quick on a textbook problem. On others it asks the checker at each step."""
+    anneals = routes is not None and (not is_direct or len(network.servable) >= SHARES.few_shipments)
+    steps = [_QUICK_BOUND]
+    if is_direct or not anneals or is_textbook(network.problem):
+        steps.insert(0, Step(Engine.INSERTION, "a run has a plan however soon it ends"))
+    return [*steps, _annealing(routes)] if anneals else steps
+
+
+def _annealing(routes: Recipe | None) -> Step:
+    return Step(Engine.ANNEALING, "a good plan cuts every search short", routes)
+
+
+def _decomposition(network: Network, main: Step, settings: Settings) -> list[Step]:
+    assert main.recipe is not None
+    options = main.recipe.options
+    has_first_plan = options["first_plan"]
+    steps = (
+        _first_plan(network, main.recipe, is_direct=False) if has_first_plan else [_annealing(main.recipe)]
+    )
+    if options["ladder"]:
+        if len(network.servable) > SHARES.many_shipments or not is_textbook(network.problem):
+            steps.append(_relaxations(network, settings))
+        second_turn = Step(
+            Engine.RELAXATIONS,
+            "column generation has not passed them yet",
+            share=SHARES.relaxations,
+            after_work=SHARES.second_turn * settings.time_limit,
+            only_if=lambda ledger: _has_wide_gap(ledger) and _rests_on_relaxations(ledger),
+        )
+        steps.append(second_turn)
+    steps.append(main)
+    if options["branching"]:
+        reason = "column generation has given up"
+        if options["ladder"]:
+            share = SHARES.relaxations_alone / (1 if settings.threads > 1 else 2)
+            steps.append(Step(Engine.RELAXATIONS, reason, share=share, after_work=0.0))
+        steps.append(Step(Engine.LONG_ANNEALING, reason, main.recipe, only_if=_is_open))
+    return steps
+
+
+def _relaxations(network: Network, settings: Settings) -> Step:
+    seconds = max(0.5, (len(network.servable) / 80) ** 2)
+    reason = "they have a bound before slow pricing does"
+    after_work = min(1.0, settings.time_limit / 20)
+    return Step(Engine.RELAXATIONS, reason, None, SHARES.relaxations, seconds, after_work, _has_wide_gap)
+
+
+def _is_open(ledger: Ledger) -> bool:
+    return not ledger.is_optimal
+
+
+def _has_wide_gap(ledger: Ledger) -> bool:
+    gap = ledger.progress.gap
+    return gap is None or gap > SHARES.wide_gap or not ledger.skips_are_proved
+
+
+def _rests_on_relaxations(ledger: Ledger) -> bool:
+    best = ledger.best_bound(ledger.progress.skipped_mandatory or 0)
+    return best is None or best.source in (Engine.RELAXATIONS.value, Engine.QUICK_BOUND.value)
