@@ -35,6 +35,7 @@ def test_without_now_the_past_is_open_and_a_warning_says_so():
     assert result.plan.routes[0].stops[-1].start_time < NOON
     found = tourproof.check(REPLAN, result, now=at("12:00"))
     assert {each.rule for each in found.violations} == {"time_window", "end_time_window"}
+    assert tourproof.check(result.problem, result, now=at("12:00")).violations == found.violations
     later = {f"model__shipments__{k}__pickups__0__timeWindows": [{"startTime": at("12:00")}] for k in (1, 2)}
     assert read(replan(**later)).warnings == ()
 

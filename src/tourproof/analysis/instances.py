@@ -8,6 +8,7 @@ from pathlib import Path
 from tourproof.analysis.rows import printable
 from tourproof.formats import read
 from tourproof.formats.options import Reading
+from tourproof.formats.reading import problem_in
 from tourproof.model import InputError, Problem
 
 Instance = Problem | str | os.PathLike[str]
@@ -99,7 +100,7 @@ def _read(source: Problem | Path, reading: Reading) -> Problem:
             raise InputError("A Problem cannot be cut to its first customers. Pass `customers` to `read`.")
         if reading.get("rounding") is not None:
             raise InputError("A Problem's arcs cannot be rounded. Pass `rounding` to `read`.")
-        return source
+        return problem_in(source, reading)
     try:
         return read(source, **reading)
     except InputError as error:

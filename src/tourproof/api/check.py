@@ -7,6 +7,7 @@ from typing import Any, Unpack
 from tourproof.api.result import Result
 from tourproof.formats import Source, read, read_pair
 from tourproof.formats.options import Reading
+from tourproof.formats.reading import problem_in
 from tourproof.formats.solutions import read_plan
 from tourproof.formulations import registry
 from tourproof.model import Fault, InputError, Plan, Problem, Violation
@@ -88,7 +89,7 @@ def _read(
         return read_pair(request, response, travel=travel, **reading)
     if travel is not None:
         raise InputError("Recorded travel needs the request and the response themselves. Give both.")
-    problem = request if isinstance(request, Problem) else read(request, **reading)
+    problem = problem_in(request, reading) if isinstance(request, Problem) else read(request, **reading)
     if response is None or isinstance(response, Plan):
         return problem, response
     plan, warnings = read_plan(response, problem, reading.get("encoding"))

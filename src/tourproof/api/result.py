@@ -11,7 +11,7 @@ from warnings import warn
 from tourproof import formats
 from tourproof.formats import exports
 from tourproof.formats.paths import with_paths_at_hand
-from tourproof.formulations.ledger import Progress
+from tourproof.formulations.ledger import SKIPS_UNPROVED, Progress
 from tourproof.model import Mode, Plan, Problem, TourproofError, Verdict
 
 if TYPE_CHECKING:
@@ -130,9 +130,12 @@ class Result:
     def __repr__(self) -> str:
         figures = ""
         if self.cost is not None:
-            figures = f", cost {self.cost:.10g}, lower bound {self.lower_bound:.10g}, gap {self.gap:.2%}"
-        if self.skipped_mandatory:
-            figures += f", {self.skipped_mandatory} mandatory skipped"
+            figures = f", cost {self.cost:.10g}, lower bound {self.lower_bound:.10g}"
+        if SKIPS_UNPROVED in self.warnings:
+            figures = f", {self.skipped_mandatory} mandatory skipped (not proved fewest){figures}"
+        elif self.cost is not None:
+            figures += f", gap {self.gap:.2%}"
+            figures += f", {self.skipped_mandatory} mandatory skipped" if self.skipped_mandatory else ""
         return f"<Result {self.status}{figures}, by {self.formulation} in {self.seconds:.2f} s>"
 
 

@@ -12,6 +12,7 @@ from tourproof.formats import read
 from tourproof.formats.certificates import parse_certificate
 from tourproof.formats.inputs import Input
 from tourproof.formats.options import Reading
+from tourproof.formats.reading import problem_in
 from tourproof.formats.text import decode, name_of, parse_json, read_bytes
 from tourproof.formulations import registry
 from tourproof.formulations.ledger import OPTIMALITY_TOLERANCE
@@ -69,8 +70,7 @@ def verify(
             or damaged raises nothing: it is not `valid`.
     """
     began = time.monotonic()
-    if not isinstance(problem, Problem):
-        problem = read(problem, **reading)
+    problem = problem_in(problem, reading) if isinstance(problem, Problem) else read(problem, **reading)
     if problem.refusals:
         raise UnsupportedError(*problem.refusals)
     plug_ins = {family.name: family.check for family in registry.families_of(problem) if family.check}

@@ -86,5 +86,6 @@ def _status(model: "Model") -> str:
 
 def _row(model: "Model") -> list[str]:
     cost, bound, gap, skipped = map(model.figures.get, ("cost", "lower_bound", "gap", "skipped_mandatory"))
-    percent = "-" if gap is None else f"{gap:.2%}"
+    # With skips that are not proved, a gap of zero would mislead.
+    percent = "-" if gap is None or (skipped and gap < 5e-5 and _status(model) != "optimal") else f"{gap:.2%}"
     return [_name(model), _status(model), number(cost), number(bound), percent, number(skipped)]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from tourproof.cli import options as arg
-from tourproof.cli.findings import bound_in_words, plan_in_words, print_violations
+from tourproof.cli.findings import bound_in_words, plan_in_words, print_violations, unproved_skips
 from tourproof.cli.output import (
     NO_PLAN,
     heading,
@@ -81,11 +81,15 @@ def bound(
 
 
 def _print(problem: "Problem", found: "BoundResult") -> None:
-    facts = {"Convention": problem.convention.description} if problem.convention else {}
+    from tourproof.formulations.ledger import SKIPS_UNPROVED
+
+    is_open = SKIPS_UNPROVED in found.warnings
+    facts = unproved_skips(problem, found.skipped_mandatory) if is_open else {}
+    facts |= {"Convention": problem.convention.description} if problem.convention else {}
     facts["Lower bound"] = bound_in_words(found.lower_bound, found.skipped_mandatory)
     if found.certified_bound is not None:
         facts["Certified"] = number(found.certified_bound)
-    facts |= plan_in_words(found)
+    facts |= plan_in_words(found, skips_are_open=is_open)
     facts["Time"] = f"{found.seconds:.1f} s" + (", interrupted" if found.interrupted else "")
     print_pairs(facts)
     if found.rungs:

@@ -1,4 +1,4 @@
-"""The words in which `check`, `bound` and `verify` judge a plan and a bound."""
+"""The words in which `solve`, `check`, `bound` and `verify` judge a plan and a bound."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -8,7 +8,17 @@ from tourproof.cli.output import heading, number, say
 if TYPE_CHECKING:
     from tourproof.api.bound import BoundResult
     from tourproof.api.verify import VerifyResult
-    from tourproof.model import Violation
+    from tourproof.model import Problem, Violation
+
+OPEN_GAP = "unknown until the number of skips is proved"
+
+
+def unproved_skips(problem: "Problem", skips: int | None) -> dict[str, str]:
+    """This comes first, since plans rank by their skips before their cost."""
+    mandatory = sum(each.is_mandatory for each in problem.shipments)
+    return {
+        "Skipped": f"{skips} of {mandatory} mandatory shipments, and it is not proved that so many must be"
+    }
 
 
 def bound_in_words(lower_bound: float | None, skips: int | None) -> str:
@@ -17,7 +27,7 @@ def bound_in_words(lower_bound: float | None, skips: int | None) -> str:
     return number(lower_bound) + (f" (with up to {skips} mandatory skipped)" if skips else "")
 
 
-def plan_in_words(found: "BoundResult | VerifyResult") -> dict[str, str]:
+def plan_in_words(found: "BoundResult | VerifyResult", *, skips_are_open: bool = False) -> dict[str, str]:
     cost, lower_bound, gap = found.cost, found.lower_bound, found.gap
     if cost is None:
         return {}
@@ -25,7 +35,8 @@ def plan_in_words(found: "BoundResult | VerifyResult") -> dict[str, str]:
     if gap is not None and lower_bound is not None:
         # A plan that skips too many can have no gap, and yet be far from the optimum.
         best = "any plan that skips no more" if found.skipped_mandatory else "the optimum"
-        facts["Gap"] = f"{gap:.2%}: at most {number(max(0.0, cost - lower_bound))} above {best}"
+        share = OPEN_GAP if skips_are_open else f"{gap:.2%}"
+        facts["Gap"] = f"{share}: at most {number(max(0.0, cost - lower_bound))} above {best}"
     return facts
 
 

@@ -20,10 +20,11 @@ class ProgressLine:
         self._shown, self._shown_at = "", -_SECONDS_BETWEEN_LINES
 
     def __call__(self, now: "Progress") -> None:
-        gap = "-" if now.gap is None else f"{now.gap:.2%}"
+        # A run that goes on at a gap of zero has yet to prove its skips.
+        gap = "-" if now.gap is None or (now.skipped_mandatory and now.gap < 5e-5) else f"{now.gap:.2%}"
         figures = f"cost {number(now.cost)}  bound {number(now.lower_bound)}  gap {gap}"
         if now.skipped_mandatory:
-            figures += f"  skipped {now.skipped_mandatory}"
+            figures = f"skipped {now.skipped_mandatory}  {figures}"
         line = f"{now.seconds:6.1f} s  {figures}"
         wait = _SECONDS_OF_SILENCE if figures == self._shown else _SECONDS_BETWEEN_LINES
         if self._is_terminal:

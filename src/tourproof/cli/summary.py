@@ -3,7 +3,9 @@
 from datetime import UTC, datetime
 
 from tourproof.api.result import Result
+from tourproof.cli.findings import OPEN_GAP, bound_in_words, unproved_skips
 from tourproof.cli.output import heading, number, print_costs, print_pairs, say
+from tourproof.formulations.ledger import SKIPS_UNPROVED
 from tourproof.model import Mode, Problem, Route, Stop
 
 _MEANINGS = {
@@ -18,7 +20,9 @@ _MOST_STOPS_IN_FULL = 60
 
 def print_summary(result: Result) -> None:
     problem, why = result.problem, result.statistics.get("choice")
-    facts = {
+    is_open = SKIPS_UNPROVED in result.warnings
+    facts = unproved_skips(problem, result.skipped_mandatory) if is_open else {}
+    facts |= {
         "Problem": f"{problem.label or 'unnamed'} (shipments: {len(problem.shipments)}, "
         f"vehicles: {len(problem.vehicles)})",
         "Convention" if problem.convention else "Travel": (
@@ -31,6 +35,13 @@ def print_summary(result: Result) -> None:
         "Gap": "-" if result.gap is None else f"{result.gap:.2%}",
         "Time": f"{result.seconds:.1f} s",
     }
+    if is_open:
+        facts |= {
+            "Lower bound": bound_in_words(result.lower_bound, result.skipped_mandatory),
+            "Gap": OPEN_GAP,
+        }
+    elif result.skipped_mandatory:
+        facts["Status"] += f", with {result.skipped_mandatory} mandatory skipped (no plan skips fewer)"
     print_pairs(facts)
     if result.plan is None:
         return

@@ -15,6 +15,8 @@ from tourproof.validate import Rule, check_plan
 
 OPTIMALITY_TOLERANCE = 1e-6
 """A plan is optimal if cost - bound is at most this share of the cost that is at stake."""
+SKIPS_UNPROVED = "A plan that skips fewer mandatory shipments may exist, at any cost."
+"""The warning of such a run. Its gap is only about the plans that skip as many, and can be zero."""
 # Solvers aim lower than that, so that rounding cannot leave a finished run short of it.
 _AIM = 0.1
 # Charges that come whole, and can be set so high that they dwarf the cost of the routes.

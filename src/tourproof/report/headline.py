@@ -1,6 +1,7 @@
 """What a reader wants first: the status, what it means, and the main figures."""
 
 from tourproof.formats.response.metrics import Totals
+from tourproof.formulations.ledger import SKIPS_UNPROVED
 from tourproof.model import Mode
 from tourproof.report.outcome import Outcome
 from tourproof.report.wording import Units, at_most, counted, listed, number, percent, shipment_name
@@ -20,7 +21,10 @@ def meaning(outcome: Outcome) -> str:
             return "Proved: no plan skips fewer mandatory shipments, and none that skips as few costs less."
         return "Proved: no plan costs less."
     rivals = f"No plan that skips at most {counted(skips, 'mandatory shipment')}" if skips else "No plan"
-    return f"The plan obeys every rule, but is not proved optimal. {rivals} costs less than {at_most(bound)}."
+    first = "The plan obeys every rule, but is not proved optimal."
+    if SKIPS_UNPROVED in outcome.warnings:
+        first = "It is not proved that so many mandatory shipments must be skipped. " + first
+    return f"{first} {rivals} costs less than {at_most(bound)}."
 
 
 def figures(outcome: Outcome) -> list[tuple[str, str, str]]:
@@ -39,10 +43,11 @@ def figures(outcome: Outcome) -> list[tuple[str, str, str]]:
     fleet = sum(not vehicle.ignore for vehicle in problem.vehicles)
     at_stake = verdict.cost - (outcome.lower_bound or 0)
     saving = "" if outcome.status == "optimal" else f"{number(at_stake)} in cost"
+    is_open = SKIPS_UNPROVED in outcome.warnings
     return [
         ("Cost", number(verdict.cost), ""),
         bound,
-        ("Gap", percent(outcome.gap, outcome.status), saving),
+        ("Gap", "-", "skips unproved") if is_open else ("Gap", percent(outcome.gap, outcome.status), saving),
         ("Shipments", f"{served:,} of {served + skipped:,}", f"{skipped:,} skipped" if skipped else ""),
         (
             "Vehicles",
