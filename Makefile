@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
 
-.PHONY: demo test lint format install clean
+.PHONY: demo test lint format install wheel sanitize clean
 
 demo: $(INSTALLED)
 	$(BIN)/tourproof solve examples/dublin.json
@@ -26,6 +26,20 @@ format: $(INSTALLED)
 	$(BIN)/clang-format -i $(KERNEL)
 
 install: $(INSTALLED)
+
+wheel:
+	$(PYTHON) -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist .
+
+SANITIZED ?= build/sanitize
+TESTS ?= tests/kernel $(wildcard tests/decompose/test_debug_solution.py)
+
+# For GCC on Linux. Python is not built with the sanitizers, so their runtime has to be loaded first.
+sanitize: $(INSTALLED)
+	cmake -S . -B $(SANITIZED) -DTOURPROOF_SANITIZE=ON -DPython_EXECUTABLE=$(abspath $(BIN))/python
+	cmake --build $(SANITIZED)
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
+	KERNEL_BUILD=$(SANITIZED) $(BIN)/python -m pytest -q --capture=sys -p tests.kernel.other_build $(TESTS)
 
 # The install is editable, so only the kernel and the dependencies make it stale.
 $(INSTALLED): pyproject.toml CMakeLists.txt $(KERNEL)
