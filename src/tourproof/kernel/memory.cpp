@@ -40,7 +40,9 @@ void* allocate_counted(std::size_t size, std::size_t alignment) {
 
 void free_counted(void* block, std::size_t size, std::size_t alignment) noexcept {
     if (charged.bytes) *charged.bytes -= footprint(size, alignment);
-    is_over_aligned(alignment) ? operator delete(block, std::align_val_t{alignment}) : operator delete(block);
+    // As one conditional expression, Clang 16 compiles this to both calls.
+    if (is_over_aligned(alignment)) return operator delete(block, std::align_val_t{alignment});
+    operator delete(block);
 }
 
 void release_memory() {

@@ -36,8 +36,8 @@ class Charging {
     static Account current();
 
     explicit Charging(Account account);
-    explicit Charging(MemoryBudget& budget) : Charging({&budget, &budget.own}) {}
-    explicit Charging(Cache& cache) : Charging({current().budget, &cache.bytes}) {}
+    explicit Charging(MemoryBudget& budget) : Charging(Account{&budget, &budget.own}) {}
+    explicit Charging(Cache& cache) : Charging(Account{current().budget, &cache.bytes}) {}
     Charging(const Charging&) = delete;
     ~Charging();
 

@@ -193,7 +193,8 @@ bool TourPlan::swap_tails(int one, int at_one, int other, int at_other) {
     };
     graft(one, at_one, std::span(second.calls).subspan(at_other), known[1]);
     graft(other, at_other, tail, known[0]);
-    return settle(one) & settle(other);
+    const bool first_fits = settle(one);
+    return settle(other) && first_fits;
 }
 
 bool TourPlan::split(int rule, double time) {
@@ -209,7 +210,8 @@ bool TourPlan::split(int rule, double time) {
             }
         }
     }
-    return (changed[0] < 0 || settle(changed[0])) & (changed[1] < 0 || settle(changed[1]));
+    const bool first_fits = changed[0] < 0 || settle(changed[0]);
+    return (changed[1] < 0 || settle(changed[1])) && first_fits;
 }
 
 void TourPlan::set_limits(int rule) {
