@@ -31,3 +31,8 @@ def day(**fields):
 def test_check_says_so_only_where_that_is_the_only_fault(order, fields, expected):
     found = tourproof.check(day(**fields), Plan((in_order(order),)))
     assert (found.feasible, is_noted(found)) == expected
+
+
+def test_bound_says_so_too():
+    found = tourproof.bound(day(), Plan((in_order("+0 -1"),)), threads=1)
+    assert (found.feasible, is_noted(found)) == (False, True)

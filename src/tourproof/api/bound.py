@@ -14,12 +14,14 @@ from tourproof.formats import ensure_writable, write_atomically
 from tourproof.formats.certificates import certificate_json
 from tourproof.formats.inputs import Input
 from tourproof.formats.options import Reading
+from tourproof.formulations.ledger import OPTIMALITY_TOLERANCE
 from tourproof.formulations.network import Network
 from tourproof.formulations.recipes import Choice
 from tourproof.formulations.search import Settings
 from tourproof.formulations.steps import Engine, Step, steps_to_bound
 from tourproof.model import Mode, Problem, Verdict, Violation
 from tourproof.validate.certificate.document import Certificate
+from tourproof.validate.netting import netting_notes
 
 _RUNGS = {"decompose": "root", Engine.CERTIFICATE.value: "certified"}
 
@@ -97,6 +99,24 @@ def bound(
     return found
 
 
+def rungs_for_fewer_skips(found: BoundResult) -> list[RungResult]:
+    """Each rung is proved for the skips that were known at its time, so it can lie above the bound."""
+    if (bound := found.lower_bound) is None:
+        return []
+    return [each for each in found.rungs if each.lower_bound > bound + OPTIMALITY_TOLERANCE * max(1.0, bound)]
+
+
+def _rung_notes(found: BoundResult) -> list[str]:
+    if not (higher := rungs_for_fewer_skips(found)):
+        return []
+    skips = found.skipped_mandatory
+    scope = "any number, since no plan was found" if skips is None else f"{skips}, as the plan does"
+    return [
+        f"The rung {higher[-1].name} is above the lower bound, because it holds only for plans that skip "
+        f"fewer mandatory shipments. The lower bound holds for those that skip {scope}."
+    ]
+
+
 class BoundRun(Run):
     """The figures are about the given plan if that is feasible, even when a better one turns up."""
 
@@ -114,6 +134,7 @@ class BoundRun(Run):
             given, notes = plan_in(plan, problem, encoding)
             self.ledger.warnings += notes
             self._given = self.ledger.suggest(given)
+            self.ledger.warnings += netting_notes(problem, self._given)
         self._subject = self.ledger.verdict
 
     def bound(self, progress: Watcher | None, *, certify: bool) -> BoundResult:
@@ -124,7 +145,7 @@ class BoundRun(Run):
 
         self.follow(steps, progress)
         given, (now, notes) = self._given, self.conclude(self._subject)
-        return BoundResult(
+        found = BoundResult(
             lower_bound=None if self.ledger.infeasible else now.lower_bound,
             skipped_mandatory=now.skipped_mandatory,
             certified_bound=self._certificate.lower_bound if certify else None,
@@ -137,6 +158,7 @@ class BoundRun(Run):
             warnings=(*self.problem.warnings, *notes),
             interrupted=self.interrupted,
         )
+        return replace(found, warnings=(*found.warnings, *_rung_notes(found)))
 
     def write_certificate(self, path: str | os.PathLike[str]) -> None:
         write_atomically(path, certificate_json(self._certificate))

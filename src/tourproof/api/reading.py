@@ -25,7 +25,7 @@ def read_in_time(
 ) -> Problem:
     """`began` is the moment, on the monotonic clock, from which the limit counts."""
     if isinstance(source, Problem):
-        return source
+        return problem_in(source, reading)
     # A limit that is no number is reported with the other arguments.
     given = float(time_limit) if isinstance(time_limit, Real) and time_limit > 0 else None
     content = _within(

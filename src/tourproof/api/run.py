@@ -10,7 +10,7 @@ from tourproof.api.result import Result, Status
 from tourproof.api.supervise import supervise
 from tourproof.api.warm_start import starting_routes
 from tourproof.formulations import registry
-from tourproof.formulations.ledger import Progress
+from tourproof.formulations.ledger import SKIPS_UNPROVED, Progress
 from tourproof.formulations.memory import parse_size
 from tourproof.formulations.network import Network
 from tourproof.formulations.preprocess import build_network
@@ -133,7 +133,7 @@ class Run:
             if (now.skipped_mandatory or 0) > (fewest := ledger.progress.skipped_mandatory or 0):
                 notes.append(f"Another plan skips only {fewest} mandatory shipments, and ranks first.")
             if (now.skipped_mandatory or 0) > ledger.fewest_skips:
-                notes.append("A plan that skips fewer mandatory shipments may exist, at any cost.")
+                notes.append(SKIPS_UNPROVED)
             return now, notes
 
     def result(self) -> Result:

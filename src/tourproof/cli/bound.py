@@ -81,6 +81,7 @@ def bound(
 
 
 def _print(problem: "Problem", found: "BoundResult") -> None:
+    from tourproof.api.bound import rungs_for_fewer_skips
     from tourproof.formulations.ledger import SKIPS_UNPROVED
 
     is_open = SKIPS_UNPROVED in found.warnings
@@ -95,5 +96,8 @@ def _print(problem: "Problem", found: "BoundResult") -> None:
     if found.rungs:
         heading("Rungs")
     for rung in found.rungs:
-        say(f"  {rung.name:<10}{number(rung.lower_bound):>16}{rung.seconds:>8.2f} s")
+        note = "  (only for plans that skip fewer mandatory shipments)" * (
+            rung in rungs_for_fewer_skips(found)
+        )
+        say(f"  {rung.name:<10}{number(rung.lower_bound):>16}{rung.seconds:>8.2f} s{note}")
     print_violations(found.violations)

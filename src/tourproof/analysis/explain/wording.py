@@ -162,6 +162,8 @@ class Wording:
         return f"makes {name} visit {event - 1} of {vehicle}"
 
     def _windows(self, windows: tuple[TimeWindow, ...]) -> str:
+        if windows and windows[0].start > self.problem.end_time:
+            return "in a window that closed before `now`"
         times = [(self._time(each.start), self._time(each.end)) for each in windows]
         return " or ".join(
             f"at {a}" if a == b else f"between {a.removesuffix(' UTC')} and {b}" for a, b in times
