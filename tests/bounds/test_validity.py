@@ -1,4 +1,4 @@
-"""No rung proves more than an exhaustive search finds."""
+"""No relaxation proves more than an exhaustive search finds."""
 
 import math
 import random
@@ -14,7 +14,7 @@ from tests.support.exhaustive import optimal_plan
 from tests.support.injections import random_injection
 from tests.support.random_problems import random_problem
 from tests.support.tiny_plans import dropped_at, problem_of, van
-from tourproof.bounds import arcs, climb, layer, shift_model
+from tourproof.bounds import arcs, layer, shift_model, solve_relaxations
 from tourproof.bounds.program import Program
 from tourproof.bounds.shares import least_shares, seconds_between
 from tourproof.bounds.vehicle_types import vehicle_types_of
@@ -63,11 +63,11 @@ def has_visits(plan):
 def assert_holds(problem, skips, cost, reduce=True):
     search = Search.of(problem, Settings())
     network = build_network(problem, reduce=reduce)
-    climb(network, search)
+    solve_relaxations(network, search)
     assert search.ledger.fewest_skips <= skips
     if search.ledger.fewest_skips < skips:
         search.ledger.prove_skips(skips)
-        climb(network, search)
+        solve_relaxations(network, search)
     assert search.ledger.bound_for(skips) <= cost + 1e-9 * max(1, cost), search.ledger.statistics["ladder"]
 
 
@@ -77,7 +77,7 @@ def assert_holds_for(problem, plan, reduce):
         assert_holds(problem, verdict.skipped_mandatory, verdict.cost, reduce)
         return
     # Any bound is true, but it must be a number, and leave the proof that there is no plan to an exact model.
-    climb(build_network(problem, reduce=reduce), search := Search.of(problem, Settings()))
+    solve_relaxations(build_network(problem, reduce=reduce), search := Search.of(problem, Settings()))
     ledger = search.ledger
     assert ledger.fewest_skips <= sum(each.is_mandatory for each in problem.shipments)
     assert 0 <= ledger.bound_for(0) < math.inf

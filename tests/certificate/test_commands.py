@@ -42,7 +42,9 @@ def saved(tmp_path):
 
 def test_the_bound_is_never_below_the_certified_one(tmp_path, monkeypatch):
     best = tourproof.solve(SOLOMON, threads=1)
-    monkeypatch.setattr(engines, "climb", lambda _, search: search.prove_bound(best.cost * (1 - 1e-7)))
+    monkeypatch.setattr(
+        engines, "solve_relaxations", lambda _, search: search.prove_bound(best.cost * (1 - 1e-7))
+    )
     found = tourproof.bound(SOLOMON, best, certificate=tmp_path / "proof.json", threads=1)
     assert best.cost * (1 - 1e-7) < found.certified_bound <= found.lower_bound
     assert found.gap < 1e-9

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import cast
 
-from tourproof.bounds import QUICK_RUNGS, climb
+from tourproof.bounds import QUICK_RELAXATIONS, solve_relaxations
 from tourproof.formulations.budget import Stopped
 from tourproof.formulations.contract import Model, Recipe, RouteModel
 from tourproof.formulations.ledger import Trust
@@ -108,9 +108,9 @@ class Engines:
             case Engine.LONG_ANNEALING:
                 cast(RouteModel, model).anneal_to_the_end(search)
             case Engine.QUICK_BOUND:
-                climb(self._network, search, rungs=QUICK_RUNGS)
+                solve_relaxations(self._network, search, relaxations=QUICK_RELAXATIONS)
             case Engine.RELAXATIONS:
-                climb(self._network, search)
+                solve_relaxations(self._network, search)
             case Engine.FORMULATION:
                 self._prove(cast(Model, model), search)
             case Engine.CERTIFICATE:
