@@ -88,10 +88,11 @@ def test_ctrl_c_keeps_the_plan_and_the_bound():
     assert result.lower_bound < result.cost
 
 
-def test_a_failure_of_highs_is_an_error(monkeypatch):
+def test_a_failure_of_highs_is_reported_and_proves_nothing(monkeypatch):
     monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kSolveError)
-    with pytest.raises(tourproof.SolverError, match="HiGHS failed"):
-        tourproof.solve(deliveries(5), "mip", threads=1)
+    result = tourproof.solve(deliveries(5), "mip", threads=1)
+    assert result.status == "feasible"
+    assert "HiGHS failed" in result.warnings[0]
 
 
 def test_a_solver_without_a_bound_proves_nothing(monkeypatch):
