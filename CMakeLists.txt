@@ -41,12 +41,16 @@ endif()
 add_library(kernel OBJECT ${sources})
 set_target_properties(kernel PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 target_compile_options(kernel PRIVATE ${options})
+target_precompile_headers(kernel PRIVATE ${kernel}/memory.hpp <functional> <optional> <unordered_set>)
 
 # The bindings have no hot loop, and are compiled with less effort. The kernel is linked first, so its copy
 # of an inline function is the one that stays. The stable ABI takes effect from Python 3.12 on.
 nanobind_add_module(_core STABLE_ABI NOMINSIZE ${keep_symbols} ${binding_sources})
 get_target_property(nanobind_library _core LINK_LIBRARIES)
-target_compile_options(_core PRIVATE ${options} $<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${MSVC}>>>:-O1>)
+target_compile_options(_core PRIVATE ${options})
+if(NOT MSVC)
+  target_compile_options(${nanobind_library} PUBLIC $<$<CONFIG:Release>:-O1>)
+endif()
 target_link_libraries(_core PRIVATE kernel Threads::Threads)
 
 # Each folder is compiled as one unit, since most of a small file's time goes to the standard headers.
