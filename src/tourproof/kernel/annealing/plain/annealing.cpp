@@ -100,7 +100,10 @@ class Annealing::Walk {
         if (tour == tours_.end()) return;
         const int index = static_cast<int>(tour - tours_.begin());
         Tour whole = *tour;
-        for (int at = 1; at + 1 < path.size(); ++at) s_.rules_[type].insert(whole, at, path[at]);
+        // All at once: a part of the path may be infeasible, and its states could not be extended.
+        whole.path.insert(whole.path.begin() + 1, path.begin() + 1, path.end() - 1);
+        for (std::vector<Amount>& states : whole.states)
+            states.insert(states.begin() + states.size() / 2, whole.visits() * states.size() / 2, 0);
         if (!s_.rules_[type].refresh(whole, 1, whole.visits())) return;
         touch(index) = whole;
         assign(index);
