@@ -63,6 +63,7 @@ class Decomposition:
         self._work = Work()
 
     def anneal(self, search: Search) -> None:
+        self._check_plan(search)
         if self._has_counts_that_fit:
             with Context.of(self._problem, self._switches, search, self._work) as context:
                 LocalSearch(context, self._annealer).start()
@@ -75,8 +76,7 @@ class Decomposition:
         ledger, problem = search.ledger, self._problem
         for figure in (*_COUNTS, *(f"{part}_seconds" for part in _PARTS)):
             ledger.count(figure, 0)
-        if ledger.plan is not None:
-            check_admitted(problem, ledger.plan, self._switches, search)
+        self._check_plan(search)
         if not self._has_counts_that_fit:
             ledger.prove_infeasible()
         elif self._is_within_reach(search):
@@ -85,6 +85,10 @@ class Decomposition:
                 search = replace(search, trust=Trust.RECOMPUTED)
             with Context.of(problem, self._switches, search, self._work) as context:
                 self._grow_trees(context)
+
+    def _check_plan(self, search: Search) -> None:
+        if search.ledger.plan is not None:
+            check_admitted(self._problem, search.ledger.plan, self._switches, search)
 
     @property
     def _has_counts_that_fit(self) -> bool:
