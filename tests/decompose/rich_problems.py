@@ -99,3 +99,28 @@ def rich_town(seed, shipments):
         end_time=500,
         precedences=(rule,) * has_rules,
     )
+
+
+def depot_day(seed, shipments, *, loads=True, handling=0, hourly=0.0):
+    """Pairs that are picked up at the depot, or else delivered there. A van holds two or three."""
+    rng = random.Random(seed)
+    points = np.random.default_rng(seed).uniform(0, 60, (shipments + 1, 2))
+    meters = np.linalg.norm(points[:, None] - points, axis=2)
+
+    def shipment(place):
+        opens = rng.choice((0, 0, 200))
+        away = Visit(arrival=place, departure=place, duration=10, windows=(TimeWindow(opens, opens + 250),))
+        sides = [(Visit(arrival=0, departure=0, duration=handling),), (away,)][:: 1 if loads else -1]
+        return Shipment(pickups=sides[0], deliveries=sides[1], demands=immutabledict(kg=rng.randint(3, 6)))
+
+    limits = immutabledict(kg=LoadLimit(maximum=11))
+    van = Vehicle(
+        start=0, end=0, load_limits=limits, cost_per_kilometer=1000, cost_per_hour=hourly, fixed_cost=40
+    )
+    return Problem(
+        shipments=tuple(map(shipment, range(1, shipments + 1))),
+        vehicles=(van,) * (shipments // 3 + 1),
+        travel=Travel((Matrix(np.ceil(meters).astype(np.int64), meters),), "around a depot"),
+        start_time=0,
+        end_time=600,
+    )

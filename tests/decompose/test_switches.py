@@ -8,7 +8,7 @@ import pytest
 
 import tourproof
 from tests.decompose.problems import town_problem
-from tests.decompose.rich_problems import rich_town, twin_problem
+from tests.decompose.rich_problems import depot_day, rich_town, twin_problem
 from tourproof.decompose.engine import Decomposition
 from tourproof.decompose.master import master
 from tourproof.decompose.pricing.labelling import LabellingPricer
@@ -41,6 +41,7 @@ def inputs():
         yield town_problem(seed, 14), HARD_WAY
         yield rich_town(2 + 6 * seed, 7), {"enumeration": False}
         yield twin_problem(seed), HARD_WAY
+    yield depot_day(0, 6), {"ladder": False}
     dear = rich_town(8, 9)
     yield replace(dear, vehicles=tuple(replace(each, fixed_cost=1e5) for each in dear.vehicles)), {}
     for seed in range(3, 9):

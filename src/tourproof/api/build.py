@@ -39,6 +39,7 @@ class BuiltModel:
         assert run.network is not None and run.steps[0].recipe is not None
         # Injected routes would be a first plan, which knows nothing of what the user has added.
         run.engines = Engines(run.network, run.search)
+        run.may_retime = False
         run.engines.models[run.steps[0].recipe] = self._model
         run.prepare()
         return run

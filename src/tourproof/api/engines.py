@@ -5,11 +5,12 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from tourproof.bounds import QUICK_RELAXATIONS, solve_relaxations
 from tourproof.formulations.budget import Stopped
 from tourproof.formulations.contract import Model, Recipe, RouteModel
+from tourproof.formulations.hubs import Hub, find_hub
 from tourproof.formulations.ledger import Trust
 from tourproof.formulations.network import Network
 from tourproof.formulations.search import Search
@@ -18,6 +19,9 @@ from tourproof.heuristics.insertion import suggest_insertion_plan
 from tourproof.model import InputError, Route, UnsupportedError, Verdict
 from tourproof.model.errors import ContradictionError
 from tourproof.validate.certificate.document import Certificate
+
+if TYPE_CHECKING:
+    from tourproof.decompose.multi_trip.engine import MultiTrip
 
 log = logging.getLogger("tourproof")
 
@@ -90,17 +94,19 @@ class Engines:
             self._announce(step)
         model = self.model(step.recipe, search) if step.recipe else None
         try:
-            self._dispatch(step.engine, model, search)
+            self._dispatch(step, model, search)
         except (Stopped, MemoryError, InputError, ContradictionError):
             raise
         except _CRASHES as error:
             if search.ledger.plan is None:
                 raise
             log.debug("%s failed", step.name, exc_info=True)
-            search.ledger.warn(f"{step.name} failed, and the run went on without it: {error!r}")
+            search.ledger.warn(
+                f"{step.name} failed, and the run went on without it: {str(error) or type(error).__name__}"
+            )
 
-    def _dispatch(self, engine: Engine, model: Model | None, search: Search) -> None:
-        match engine:
+    def _dispatch(self, step: Step, model: Model | None, search: Search) -> None:
+        match step.engine:
             case Engine.INSERTION:
                 suggest_insertion_plan(self._network, search, self._start)
             case Engine.ANNEALING:
@@ -111,10 +117,21 @@ class Engines:
                 solve_relaxations(self._network, search, relaxations=QUICK_RELAXATIONS)
             case Engine.RELAXATIONS:
                 solve_relaxations(self._network, search)
+            case Engine.TRIPS:
+                self._multi_trip(step, search).by_trips()
+            case Engine.TRIP_ANNEALING:
+                self._multi_trip(step, search).anneal()
+            case Engine.MULTI_TRIP:
+                self._multi_trip(step, search).by_routes()
             case Engine.FORMULATION:
                 self._prove(cast(Model, model), search)
             case Engine.CERTIFICATE:
                 self._certify(search)
+
+    def _multi_trip(self, step: Step, search: Search) -> "MultiTrip":
+        from tourproof.decompose.multi_trip.engine import MultiTrip
+
+        return MultiTrip(self._network, cast(Hub, find_hub(self._network)), cast(Recipe, step.recipe), search)
 
     def model(self, recipe: Recipe, search: Search) -> Model:
         if recipe not in self.models:

@@ -76,6 +76,8 @@ class Run:
         self.engines: Engines | None = None
         self.steps: Sequence[Step] = ()
         self.interrupted = False
+        self.may_retime = True
+        """False if the model has constraints that the checker does not know."""
 
     def solve(self, progress: Watcher | None = None) -> Result:
         if self.problem.mode is not Mode.SOLVE:
@@ -90,7 +92,7 @@ class Run:
             network, engines = self.prepare()
             self.steps = steps_for(network)
             engines.take(self.steps)
-            if self.ledger.plan:
+            if self.ledger.plan and self.may_retime:
                 self.ledger.exchange(tidied(network, self.ledger.plan))
 
         self.interrupted |= supervise(work, self.search, progress)

@@ -33,6 +33,7 @@ class Switches:
     # Closing the gap
     enumeration: bool = True
     ladder: bool = True
+    multi_trip: bool = True
     branching: bool = True
     strong_branching: bool = True
     # Plans

@@ -8,6 +8,7 @@ from enum import Enum
 from tourproof.formulations.automatic import automatic_recipe, lacking_component
 from tourproof.formulations.contract import Recipe
 from tourproof.formulations.families import is_textbook
+from tourproof.formulations.hubs import find_hub
 from tourproof.formulations.ledger import Ledger
 from tourproof.formulations.network import Network
 from tourproof.formulations.recipes import Choice, TooLargeError, first_recipe
@@ -21,6 +22,9 @@ class Engine(Enum):
     LONG_ANNEALING = "long annealing"
     QUICK_BOUND = "quick bound"
     RELAXATIONS = "relaxations"
+    TRIPS = "trips"
+    TRIP_ANNEALING = "multi-trip annealing"
+    MULTI_TRIP = "multi-trip"
     FORMULATION = "formulation"
     CERTIFICATE = "certificate"
 
@@ -74,6 +78,11 @@ class Shares:
     """Up to so many, pricing for a textbook problem has a bound as soon as the relaxations would."""
     few_shipments: int = 10
     """Below this, a direct model needs no annealing."""
+    trips: float = 0.4
+    trip_annealing: float = 0.5
+    multi_trip: float = 0.6
+    most_pairs_on_multi_trip_routes: int = 50
+    """With more, column generation over whole routes with reloads gives no bound in useful time."""
     skips: float = 0.4
     root_before_certificate: float = 0.15
 
@@ -132,7 +141,7 @@ def steps_to_bound(network: Network, *, has_plan: bool, certificate: bool) -> li
                 )
             )
     steps.append(Step(Engine.RELAXATIONS, "they need no pricing", share=SHARES.relaxations))
-    steps += [root] if root else []
+    steps += [*_multi_trip(network, root.recipe), root] if root and root.recipe else []
     if certificate or not root:
         reason = ASKED_FOR if certificate else "its pricing takes what the decomposition refuses"
         steps.append(Step(Engine.CERTIFICATE, reason))
@@ -208,7 +217,7 @@ def _decomposition(network: Network, main: Step, settings: Settings) -> list[Ste
             only_if=lambda ledger: _has_wide_gap(ledger) and _rests_on_relaxations(ledger),
         )
         steps.append(second_turn)
-    steps.append(main)
+    steps += [*_multi_trip(network, main.recipe), main]
     if options["branching"]:
         reason = "column generation has given up"
         if options["ladder"]:
@@ -216,6 +225,24 @@ def _decomposition(network: Network, main: Step, settings: Settings) -> list[Ste
             steps.append(Step(Engine.RELAXATIONS, reason, share=share, after_work=0.0))
         steps.append(Step(Engine.LONG_ANNEALING, reason, main.recipe, only_if=_is_open))
     return steps
+
+
+def _multi_trip(network: Network, recipe: Recipe) -> list[Step]:
+    def serves_all(ledger: Ledger) -> bool:
+        return ledger.progress.skipped_mandatory == network.forced_skips
+
+    if not (recipe.options["multi_trip"] and (hub := find_hub(network))):
+        return []
+    reason = "many pairs share a place, and labels would tell apart each set of them that can be aboard"
+    shares = (
+        {Engine.TRIPS: SHARES.trips, Engine.TRIP_ANNEALING: SHARES.trip_annealing} if hub.has_trips else {}
+    )
+    if not hub.has_trips or len(hub.nodes) <= SHARES.most_pairs_on_multi_trip_routes:
+        shares[Engine.MULTI_TRIP] = SHARES.multi_trip
+    return [
+        Step(engine, reason, recipe, share, only_if=serves_all, is_optional=True)
+        for engine, share in shares.items()
+    ]
 
 
 def _relaxations(network: Network, settings: Settings) -> Step:

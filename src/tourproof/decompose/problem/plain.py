@@ -10,7 +10,7 @@ import numpy as np
 from tourproof import kernel
 from tourproof.decompose.problem.compiled import Compiled
 from tourproof.decompose.problem.empty_trips import charge_empty_trips
-from tourproof.decompose.problem.resources import LoadResource, Resource, SumResource
+from tourproof.decompose.problem.resources import LoadResource, Resource, SumResource, TripLoad
 from tourproof.decompose.problem.skeleton import LARGEST, Skeleton, VehicleType
 from tourproof.decompose.problem.windows import NG_SIZE, WindowResource
 from tourproof.formulations.network import Floats, Ints, Mask
@@ -88,7 +88,7 @@ class PlainResources:
     leading: kernel.WindowResource
     """Labels are made in its order."""
     needed: tuple[kernel.Resource, ...]
-    """Without these, labelling might never end."""
+    """Without these, labelling might never end, or nearly every route would break them."""
     optional: tuple[kernel.Resource, ...]
     """Pricing can do without these, at the cost of a weaker bound."""
 
@@ -129,7 +129,9 @@ def resources_of(skeleton: Skeleton, vehicle_type: VehicleType) -> PlainResource
     )
     optional = [each for each in (clock, *described) if each is not None and each is not leading]
     return PlainResources(
-        _compile_windows(leading or visits), tuple(map(_compile, needed)), tuple(map(_compile, optional))
+        _compile_windows(leading or visits),
+        (*map(_compile, needed), *map(_compile_trips, vehicle_type.trip_loads)),
+        tuple(map(_compile, optional)),
     )
 
 
@@ -160,6 +162,15 @@ def _compile(resource: WindowResource | LoadResource) -> kernel.Resource:
         return _compile_windows(resource)
     delivered, picked_up = _small(resource.from_start).tolist(), _small(resource.to_end).tolist()
     return kernel.MixedLoad(delivered, picked_up, int(resource.capacity))
+
+
+def _compile_trips(load: TripLoad) -> kernel.WindowResource:
+    """A renewal is a step down past zero, after which the node's window begins at its own amount."""
+    most, amounts = load.capacity, np.minimum(load.by_node, load.capacity + 1)
+    windows = [[(amount, most)] * (amount <= most) for amount in amounts.tolist()]
+    windows[-2] = [(most * load.begins_full, most)]
+    steps = np.tile(np.where(load.renews, -most, amounts), (len(amounts), 1))
+    return kernel.WindowResource(steps.astype(np.int32), windows, most)
 
 
 def _compile_windows(resource: WindowResource) -> kernel.WindowResource:

@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
-from tourproof.formulations.network import Floats, Ints
+from tourproof.formulations.network import Floats, Ints, Mask
 from tourproof.model import BreakRequest, DurationLimit, TimeWindow
 
 
@@ -81,6 +81,25 @@ class LoadResource:
     """On the highest load."""
     rates: Floats | None = None
     """The cost of one unit on each arc."""
+
+
+@dataclass(eq=False)
+class TripLoad:
+    """A sum that begins again at some nodes, and never exceeds the capacity. Only plain labels know it."""
+
+    name: str
+    by_node: Ints
+    renews: Mask
+    capacity: int
+    begins_full: bool
+    """Whether nothing can be added before the first renewal."""
+
+    def allows(self, visits: list[int]) -> bool:
+        load = self.capacity * self.begins_full
+        for node in visits:
+            if (load := load * (not self.renews[node]) + int(self.by_node[node])) > self.capacity:
+                return False
+        return True
 
 
 Resource = SumResource | LoadResource

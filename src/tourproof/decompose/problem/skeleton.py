@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tourproof.decompose.problem.flags import FlagResource
-from tourproof.decompose.problem.resources import LoadResource, Resource, SumResource, TimeResource
+from tourproof.decompose.problem.resources import LoadResource, Resource, SumResource, TimeResource, TripLoad
 from tourproof.formulations.contract import Component
 from tourproof.formulations.network import Floats, Ints, Mask, Network, VehicleClass
 from tourproof.model import InputError, Precedence, Problem, UnloadingPolicy
@@ -47,6 +47,7 @@ class VehicleType:
     timing: TimeResource
     flags: FlagResource
     resources: list[Resource] = field(default_factory=list)
+    trip_loads: list[TripLoad] = field(default_factory=list)
     unloading: UnloadingPolicy = UnloadingPolicy.ANY
     runs_empty: bool = False
     """Whether a vehicle without visits makes the trip from its start to its end."""

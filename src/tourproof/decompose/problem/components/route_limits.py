@@ -7,9 +7,7 @@ import numpy as np
 from tourproof.decompose.problem.resources import SumResource, Surcharge
 from tourproof.decompose.problem.skeleton import Skeleton, VehicleType
 from tourproof.formulations.contract import Component
-
-# The checker allows this much on each arc, for the rounding of fractional meters.
-_METERS_OF_NOISE = 1e-6
+from tourproof.model.vehicle import METERS_OF_NOISE
 
 
 def encode(skeleton: Skeleton) -> None:
@@ -31,7 +29,7 @@ def encode(skeleton: Skeleton) -> None:
             most = _most(distance.maximum)
             surcharge = Surcharge.beyond(distance.soft_maximum, distance.cost_per_kilometer_above_soft / 1000)
             if most < math.inf:
-                meters = np.maximum(0, each.meters - _METERS_OF_NOISE)
+                meters = np.maximum(0, each.meters - METERS_OF_NOISE)
                 vehicle_type.resources.append(SumResource("distance", nothing, most, meters))
             if surcharge:
                 vehicle_type.resources.append(
