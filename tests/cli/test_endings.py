@@ -59,6 +59,8 @@ def command(tmp_path):
     [
         ("os.kill(os.getppid(), signal.SIGTERM); wait(search)", None),
         ("os.killpg(0, signal.SIGTERM); wait(search)", None),
+        ("[os.killpg(0, signal.SIGTERM) for _ in range(3000)]; wait(search)", None),
+        ("os._exit(127)", "with the status 127"),
         ("os.killpg(0, signal.SIGINT); wait(search)", None),
         ("os.kill(os.getpid(), signal.SIGSEGV); wait(search)", "died of SIGSEGV"),
         ("os.kill(os.getpid(), signal.SIGKILL)", "lack of memory"),
@@ -75,6 +77,21 @@ def test_the_plan_is_written_and_the_bound_printed(ending, words, command, tmp_p
         answer["cost"]
     )
     assert words in answer["warnings"][-1] if words else not answer["warnings"]
+
+
+@on_linux
+def test_a_caller_may_ignore_its_children(command):
+    done = command("pass", "solve", preexec_fn=lambda: signal.signal(signal.SIGCHLD, signal.SIG_IGN))
+    assert done.returncode == 0 and "Lower bound" in done.stdout
+
+
+@on_linux
+def test_a_solver_that_does_not_fit_into_the_address_space_gives_no_traceback():
+    command = (
+        f"ulimit -v 250000; exec {sys.executable} -m tourproof solve {DUBLIN} --formulation cpsat-vehicle"
+    )
+    done = subprocess.run(command, shell=True, capture_output=True, text=True, check=False)
+    assert done.returncode == 1 and "memory" in done.stderr and "Traceback" not in done.stderr, done.stderr
 
 
 @on_linux

@@ -5,10 +5,11 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from numbers import Real
+from pathlib import Path
 from typing import TypeVar
 
 from tourproof.api.run import DEFAULT_TIME_LIMIT
-from tourproof.api.supervise import POLL_SECONDS, Worker, terminated
+from tourproof.api.supervise import POLL_SECONDS, Worker, is_terminated
 from tourproof.formats.inputs import Input, Opened, open_input
 from tourproof.formats.options import Reading
 from tourproof.formats.reading import problem_in
@@ -48,13 +49,17 @@ def _within(limit: float, began: float, doing: str, work: Callable[[], T]) -> T:
     worker.start()
     try:
         while not worker.done.wait(POLL_SECONDS):
-            if terminated.is_set():
+            if is_terminated():
                 raise KeyboardInterrupt
             if time.monotonic() > began + max(limit, _LEAST_SECONDS):
                 raise TourproofError(f"The time limit of {limit:g} s ran out while {doing}. Allow more time.")
     except BaseException:
         worker.abandon()
         raise
+    # The command may fork next, and a thread that is still ending can hold a library's lock.
+    # `join` returns before that is over.
+    while Path(f"/proc/self/task/{worker.native_id}").exists():
+        time.sleep(1e-4)
     if worker.error:
         raise worker.error
     return found[0]

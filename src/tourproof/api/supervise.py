@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from tourproof.formulations.budget import Stopped
 from tourproof.formulations.ledger import Progress
 from tourproof.formulations.search import Search
+from tourproof.model.errors import is_lack_of_memory
 
 POLL_SECONDS = 0.1
 # How long a solver that was told to stop may take to hand over its last bound.
@@ -17,8 +18,8 @@ _GRACE_SECONDS = 0.8
 # Memory can fill up within one poll.
 _LOOKS_PER_POLL = 4
 
-terminated = threading.Event()
-"""Set by SIGTERM, within `catching_sigterm`."""
+_signals: list[int] = []
+"""No `Event`: a second signal inside the handler would wait for its lock for ever."""
 _abandoned: list["Worker"] = []
 
 
@@ -29,12 +30,17 @@ def catching_sigterm() -> Iterator[None]:
     if not is_main or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
         yield
         return
-    signal.signal(signal.SIGTERM, lambda *_: terminated.set())
+    signal.signal(signal.SIGTERM, lambda number, _: _signals.append(number))
     try:
         yield
     finally:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        terminated.clear()
+        _signals.clear()
+
+
+def is_terminated() -> bool:
+    """By SIGTERM, within `catching_sigterm`."""
+    return bool(_signals)
 
 
 class Worker(threading.Thread):
@@ -76,8 +82,8 @@ def supervise(
             interrupted = True
         finally:
             _wind_down(worker, search)
-        interrupted |= terminated.is_set()
-    if isinstance(worker.error, MemoryError):
+        interrupted |= is_terminated()
+    if worker.error and is_lack_of_memory(worker.error):
         search.ledger.warn("The run ended early, since the machine had no more memory.")
     elif worker.error:
         raise worker.error
@@ -86,7 +92,7 @@ def supervise(
 
 def _watch(worker: Worker, search: Search, progress: Callable[[Progress], object] | None) -> None:
     ledger, budget, looks = search.ledger, search.budget, 0
-    while (left := budget.remaining) and not terminated.is_set():
+    while (left := budget.remaining) and not is_terminated():
         if worker.done.wait(min(POLL_SECONDS / _LOOKS_PER_POLL, left)):
             return
         if budget.memory.is_full:

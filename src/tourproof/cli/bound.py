@@ -52,7 +52,7 @@ def bound(
 ) -> None:
     """Prove lower bounds, and how far from optimal a plan can be.
 
-    It climbs a ladder of relaxations, with no search tree. At the time limit, or on Ctrl-C, you get the best
+    It solves ever stronger relaxations, with no search tree. However the run ends, you get the best
     bound and certificate so far.
     """
     began = time.monotonic()

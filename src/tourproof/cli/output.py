@@ -89,6 +89,7 @@ def print_table(
 def reporting_errors(as_json: bool = False) -> Iterator[None]:
     """Turn the library's errors into a message and an exit status."""
     from tourproof.model import Fault, InputError, TourproofError
+    from tourproof.model.errors import is_lack_of_memory
 
     try:
         yield
@@ -99,12 +100,14 @@ def reporting_errors(as_json: bool = False) -> Iterator[None]:
         if as_json:
             print_json({"errors": [asdict(fault) for fault in faults]})
         raise SystemExit(BAD_INPUT if isinstance(error, InputError) else NO_PLAN) from None
-    except MemoryError:
-        say("error: The machine has too little memory for this input.", error=True)
-        raise SystemExit(NO_PLAN) from None
     except KeyboardInterrupt:
         say("Interrupted.", error=True)
         raise SystemExit(INTERRUPTED) from None
+    except Exception as error:
+        if not is_lack_of_memory(error):
+            raise
+        say("error: The process has too little memory for this. Allow it more.", error=True)
+        raise SystemExit(NO_PLAN) from None
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """Saves a run's plan and bound from a crash that no exception reports: a segmentation fault, or a kill.
 
 The command goes on in a child process, which sends each change of its ledger to the parent. If the child dies
-of a signal, the parent goes on in its place, with that ledger and no time left.
+before its output is whole, the parent goes on in its place, with that ledger and no time left.
 """
 
 import ctypes
@@ -32,6 +32,8 @@ def rescuing(run: "Run") -> Iterator[None]:
         return
     sys.stdout.flush()
     incoming, outgoing = (os.fdopen(end, mode) for end, mode in zip(os.pipe(), ("rb", "wb"), strict=True))
+    # A process that ignores its children cannot wait for them.
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     # Held back until the parent can pass them on.
     signal.pthread_sigmask(signal.SIG_BLOCK, _ENDINGS)
     child = None
@@ -80,7 +82,7 @@ def _stand_by(child: int, pipe: IO[bytes], run: "Run") -> None:
     for number, handler in handlers.items():
         signal.signal(number, handler)
     code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-    if code >= 0 or state is None:
+    if state is None:
         os._exit(code if code >= 0 else 128 - code)
     ledger = run.ledger
     plan, bounds, skips, ledger.constant = state
@@ -89,6 +91,7 @@ def _stand_by(child: int, pipe: IO[bytes], run: "Run") -> None:
     for bound in bounds:
         ledger.prove(bound)
     ledger.prove_skips(skips)
+    how = f"died of {signal.Signals(-code).name}" if code < 0 else f"ended its process with the status {code}"
     hint = ", perhaps for lack of memory" if -code == signal.SIGKILL else ""
-    ledger.warn(f"The solver died of {signal.Signals(-code).name}{hint}. This is what it had found by then.")
+    ledger.warn(f"The solver {how}{hint}. This is what it had found by then.")
     run.search.budget.stop()

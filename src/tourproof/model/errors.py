@@ -98,3 +98,12 @@ class SolverError(TourproofError, RuntimeError):
 
 class ContradictionError(SolverError):
     """A checked plan and a model disagree, so no proof from that model can be believed."""
+
+
+def is_lack_of_memory(error: BaseException) -> bool:
+    """Under `ulimit -v` that also shows as a library that cannot be loaded, or a thread that cannot start."""
+    signs = ("failed to map segment", "cannot allocate memory", "can't start new thread")
+    is_other = isinstance(error, ImportError | OSError | RuntimeError) and not isinstance(
+        error, TourproofError
+    )
+    return isinstance(error, MemoryError) or (is_other and any(sign in str(error).lower() for sign in signs))

@@ -35,5 +35,5 @@ class Stages:
         if not self._pricer.strategy.adapts_stages:
             return 0.0
         work = self._experience.work
-        share = min(1.0, work.get(stage, 0) / work.get(Stage.EXACT, 10 * work.get(stage, 0) + 1))
+        share = min(1.0, work.get(stage, 0) / max(1, work.get(Stage.EXACT, 10 * work.get(stage, 0) + 1)))
         return share * (Parameters.exact_gain * gap if self.exact_gain is None else self.exact_gain) + ZERO
