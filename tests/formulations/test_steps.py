@@ -69,11 +69,11 @@ def test_solve_knows_what_the_relaxations_know_while_pricing_is_slow(monkeypatch
     monkeypatch.setattr(steps, "_relaxations", lambda *given: replace(relaxations(*given), most_seconds=600))
 
     def stop_once_above(now):
-        if now.lower_bound >= 828:
+        if now.lower_bound >= 859:
             raise KeyboardInterrupt
 
     result = tourproof.solve(problem, threads=1, time_limit=600, progress=stop_once_above)
-    assert result.lower_bound >= 828 and Engine.RELAXATIONS.value in [
+    assert result.lower_bound >= 859 and Engine.RELAXATIONS.value in [
         s["name"] for s in result.statistics["steps"]
     ]
 

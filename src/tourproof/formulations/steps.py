@@ -71,9 +71,9 @@ class Shares:
     relaxations_alone: float = 0.6
     """Halved on one thread, where annealing cannot run beside them."""
     second_turn: float = 0.2
-    """Of the time limit: the work after which the relaxations go on, if theirs is still the best bound."""
-    wide_gap: float = 0.03
-    """The relaxations hardly ever come closer than this."""
+    """Of the time limit: the work after which the relaxations get a turn, unless they have been passed."""
+    wide_gap: float = 0.01
+    """Once column generation has come closer than this, the relaxations do not pass it."""
     many_shipments: int = 250
     """Up to so many, pricing for a textbook problem has a bound as soon as the relaxations would."""
     few_shipments: int = 10
@@ -214,7 +214,7 @@ def _decomposition(network: Network, main: Step, settings: Settings) -> list[Ste
             "column generation has not passed them yet",
             share=SHARES.relaxations,
             after_work=SHARES.second_turn * settings.time_limit,
-            only_if=lambda ledger: _has_wide_gap(ledger) and _rests_on_relaxations(ledger),
+            only_if=lambda ledger: _may_gain(ledger) and not _are_passed(ledger),
         )
         steps.append(second_turn)
     steps += [*_multi_trip(network, main.recipe), main]
@@ -249,18 +249,24 @@ def _relaxations(network: Network, settings: Settings) -> Step:
     seconds = max(0.5, (len(network.servable) / 80) ** 2)
     reason = "they have a bound before slow pricing does"
     after_work = min(1.0, settings.time_limit / 20)
-    return Step(Engine.RELAXATIONS, reason, None, SHARES.relaxations, seconds, after_work, _has_wide_gap)
+    return Step(Engine.RELAXATIONS, reason, None, SHARES.relaxations, seconds, after_work, _may_gain)
 
 
 def _is_open(ledger: Ledger) -> bool:
     return not ledger.is_optimal
 
 
-def _has_wide_gap(ledger: Ledger) -> bool:
-    gap = ledger.progress.gap
-    return gap is None or gap > SHARES.wide_gap or not ledger.skips_are_proved
+def _may_gain(ledger: Ledger) -> bool:
+    """From the relaxations."""
+    is_close = ledger.skips_are_proved and (ledger.progress.gap or 0.0) <= SHARES.wide_gap
+    return not (is_close and _best_source(ledger) == "decompose")
 
 
-def _rests_on_relaxations(ledger: Ledger) -> bool:
+def _are_passed(ledger: Ledger) -> bool:
+    sources = {bound.source for bound in ledger.bounds}
+    return Engine.RELAXATIONS.value in sources and _best_source(ledger) != Engine.RELAXATIONS.value
+
+
+def _best_source(ledger: Ledger) -> str | None:
     best = ledger.best_bound(ledger.progress.skipped_mandatory or 0)
-    return best is None or best.source in (Engine.RELAXATIONS.value, Engine.QUICK_BOUND.value)
+    return best.source if best else None
