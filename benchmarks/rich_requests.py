@@ -2,7 +2,8 @@
 
     python benchmarks/rich_requests.py ../shared 'day/*/50/1,2,3' 'request/library-*' --solvers auto,cpsat
 
-`day/PROFILE/SHIPMENTS/SEEDS` comes from tools/make_day.py, and `request/PATTERN` from data/requests.
+`day/PROFILE/SHIPMENTS/SEEDS` comes from tools/make_day.py, `trade/TRADE/SHIPMENTS/SEEDS` from
+tools/make_trade.py, and `request/PATTERN` from data/requests.
 The exit status is 1 if one run's bound is above another's cost.
 """
 
@@ -53,12 +54,13 @@ def requests(shared: Path, name: str, scratch: Path) -> Iterator[Path]:
     if kind == "request":
         yield from sorted((shared / "data" / "requests").glob(f"{rest}.json"))
         return
-    tool = runpy.run_path(str(shared / "tools" / "make_day.py"))
+    tool = runpy.run_path(str(shared / "tools" / f"make_{kind}.py"))
+    kinds = tool["TRADES"] if kind == "trade" else {each: each for each in tool["PROFILES"]}
     pattern, size, seeds = rest.split("/")
-    for profile in (each for each in tool["PROFILES"] if fnmatch(each, pattern)):
+    for profile in (each for each in kinds if fnmatch(each, pattern)):
         for seed in seeds.split(","):
             path = scratch / f"{profile}-{size}-{seed}.json"
-            path.write_text(json.dumps(tool["make_day"](profile, int(size), seed)))
+            path.write_text(json.dumps(tool[f"make_{kind}"](kinds[profile], int(size), seed)))
             yield path
 
 

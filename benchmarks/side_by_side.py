@@ -4,7 +4,8 @@
 
 A solver is a formulation with any switches, such as decompose:enumeration=off, or `peer` for
 VRPSolverEasy, or `peer-cutoff` for that with a cutoff just above the published value. The peer is
-installed from PyPI into an environment of its own.
+installed from PyPI into an environment of its own. `other` is `decompose` of the tourproof command that
+--other names, such as that of an earlier release. A set may also be days or trades, as in rich_requests.py.
 The exit status is 1 if tourproof contradicts a published value.
 """
 
@@ -23,6 +24,7 @@ from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 
 from instances import SETS, Instance, select
+from rich_requests import requests
 
 import tourproof
 
@@ -92,13 +94,14 @@ def command(solver: str, instance: Instance, options: argparse.Namespace, scratc
             *cutoff,
         ]
     flags = {
-        "--formulation": solver,
+        "--formulation": "decompose" if solver == "other" else solver,
         "--time-limit": options.time_limit,
         "--threads": options.threads,
         "--customers": instance.customers,
     }
     given = [f"{flag}={value}" for flag, value in flags.items() if value is not None]
-    return [Path(sys.executable).with_name("tourproof"), "solve", instance.path.resolve(), "--json", *given]
+    program = options.other if solver == "other" else Path(sys.executable).with_name("tourproof")
+    return [program, "solve", instance.path.resolve(), "--json", *given]
 
 
 def run(solver: str, instance: Instance, options: argparse.Namespace) -> Outcome:
@@ -155,13 +158,25 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--time-limit", type=float, default=60.0)
     parser.add_argument("--threads", type=int, help="of tourproof; the default is all cores")
     parser.add_argument("--out", type=Path, help="a CSV file, with a row for each run")
+    parser.add_argument("--other", type=Path, help="another tourproof command, for the solver `other`")
     parser.add_argument("--peer-home", type=Path, default=Path.home() / ".cache" / "tourproof" / "peer")
     return parser.parse_args()
 
 
-def main() -> int:
-    options = parse()
-    instances = [instance for each in options.sets for instance in select(options.data, each)]
+def generated(shared: Path, wanted: str, scratch: Path) -> list[Instance]:
+    """They have no published value."""
+    return [Instance(path.stem, path, None, math.inf, False) for path in requests(shared, wanted, scratch)]
+
+
+def main(scratch: Path) -> int:
+    options, instances = parse(), []
+    for each in options.sets:
+        is_generated = each.startswith(("day/", "trade/"))
+        instances += (
+            generated(options.data.parent.parent, each, scratch)
+            if is_generated
+            else select(options.data, each)
+        )
     if not instances:
         sys.exit(f"No instance in {options.data} matches {' or '.join(options.sets)}.")
     outcomes = []
@@ -179,4 +194,5 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    with tempfile.TemporaryDirectory() as folder:
+        sys.exit(main(Path(folder)))
