@@ -34,9 +34,13 @@ class Memory:
         return min(self._limit, self._address_limit)
 
     @property
+    def reserve(self) -> float:
+        return _RESERVE * self.limit
+
+    @property
     def spare(self) -> int:
         """The bytes that an engine may still take. Negative if it should give some back."""
-        return int(self._free - _RESERVE * self.limit)
+        return int(self._free - self.reserve)
 
     @property
     def is_full(self) -> bool:

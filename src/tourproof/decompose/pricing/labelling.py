@@ -82,10 +82,10 @@ class LabellingPricer(ABC, Generic[AnyGraph]):
     def price(self, master: Master, duals: Floats, stage: Stage, most_work: float = math.inf) -> Priced:
         context, switches = master.context, master.context.switches
         own, types = self.limits[stage], max(1, len(self.graphs))
-        # All keep their labels, which fixing and enumeration add to.
-        spare, labellings = context.search.budget.memory.spare, list[Labelling]()
+        labellings, allowances = list[Labelling](), list[int]()
         for graph in self.graphs:
             context.checkpoint()
+            allowances.append(max(1, context.search.budget.memory.spare) + self._cache_bytes(graph))
             unused = Parameters.most_labels - sum(each.labels for each in labellings)
             limits = PricingLimits(
                 arcs_per_node=own.arcs_per_node,
@@ -94,7 +94,7 @@ class LabellingPricer(ABC, Generic[AnyGraph]):
                 routes=max(10, own.routes // types),
                 most_labels=max(Parameters.most_labels // types, unused),
                 most_work=int(min(most_work, 2**62)),
-                most_bytes=max(1, spare // types) + self._cache_bytes(graph),
+                most_bytes=allowances[-1],
                 threads=self._threads(context, stage),
                 bidirectional=switches.bidirectional,
                 vectorised=switches.vectorised,
@@ -107,7 +107,7 @@ class LabellingPricer(ABC, Generic[AnyGraph]):
             routes.extend(each.routes)
         context.experience.work[stage] = work = sum(each.work for each in labellings)
         context.work["pricing"] += work
-        return Priced(routes, [each.bound for each in labellings], work, labellings)
+        return Priced(routes, [each.bound for each in labellings], work, labellings, allowances)
 
     def _cache_bytes(self, graph: AnyGraph) -> int:
         """What the kernel counts against a call's memory, though the process holds it already."""
@@ -137,7 +137,7 @@ class LabellingPricer(ABC, Generic[AnyGraph]):
 
     def fixed(self, context: Context, priced: Priced, gap: float) -> Self:
         with _counting(context, priced, "elimination"):
-            reduced: list[Any] = [each.eliminate(gap) for each in priced.labellings]
+            reduced: list[Any] = [each and each.eliminate(gap) for each in _with_room(context, priced)]
         return replace(self, graphs=tuple(new or old for new, old in zip(reduced, self.graphs, strict=True)))
 
     def enumerated(
@@ -147,8 +147,8 @@ class LabellingPricer(ABC, Generic[AnyGraph]):
         most_labels = min(int(most_routes * max(4, visits / 3)), Parameters.most_labels_to_enumerate)
         routes = Routes()
         with _counting(context, priced, "enumeration"):
-            for k, each in enumerate(priced.labellings):
-                found = self._enumerate(k, each, gap, most_labels, most_routes - len(routes), visits)
+            for k, each in enumerate(_with_room(context, priced)):
+                found = each and self._enumerate(k, each, gap, most_labels, most_routes - len(routes), visits)
                 if found is None:
                     return None
                 routes.extend(found)
@@ -158,8 +158,15 @@ class LabellingPricer(ABC, Generic[AnyGraph]):
 def complete_labelling(context: Context, priced: Priced, gap: float) -> None:
     """Make fixing and enumeration work up to this gap. Otherwise the first gap asked for is the limit."""
     with _counting(context, priced, "elimination"):
-        for each in priced.labellings:
+        for each in filter(None, _with_room(context, priced)):
             each.complete_labelling(gap)
+
+
+def _with_room(context: Context, priced: Priced) -> Iterator[Labelling | None]:
+    """None for each that could still grow by more than is free, now that the others hold their labels too."""
+    memory = context.search.budget.memory
+    for each, allowance in zip(priced.labellings, priced.allowances, strict=True):
+        yield each if allowance - each.bytes <= memory.spare + memory.reserve / 2 else None
 
 
 @contextmanager

@@ -54,7 +54,8 @@ class Priced:
     """By vehicle type: no route has a lower reduced cost. Minus infinity unless exact pricing finished."""
     work: int
     labellings: Sequence[Labelling] = ()
-    """Of each vehicle type's graph."""
+    allowances: Sequence[int] = ()
+    """For each vehicle type's graph: its labels, and the bytes that they may grow to."""
     reduced_costs: Floats = field(default_factory=lambda: np.zeros(0))
     """Of a pool's routes."""
 
