@@ -25,7 +25,7 @@ def context_of(problem, threads=1, **switches):
     search.ledger.constant = network.forced_penalties
     search.ledger.prove_skips(network.forced_skips)
     compiled = compile_problem(
-        network, [each for each in COMPONENTS if each.family in used], switches, search
+        network, [each for each in COMPONENTS if each.family in used], switches, search, has_plug_ins=False
     )
     return Context(
         compiled, switches, search, compiled.scheduler(search), Deadline(600), SecondThread(threads), Work()

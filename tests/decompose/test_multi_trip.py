@@ -2,18 +2,22 @@
 
 import random
 
+import numpy as np
 import pytest
 
 import tourproof
 from tests.decompose.rich_problems import depot_day, with_features
 from tests.support.data import ROOT
 from tests.support.injections import random_injection
+from tests.support.optima import assert_proves
+from tests.support.tiny_plans import at
 from tourproof.decompose.multi_trip.engine import MultiTrip
 from tourproof.formulations.hubs import find_hub, hub_of
 from tourproof.formulations.preprocess import build_network
 from tourproof.formulations.recipes import Choice, first_recipe
 from tourproof.formulations.search import Search, Settings
 from tourproof.heuristics.insertion import suggest_insertion_plan
+from tourproof.model import Matrix, Problem, Shipment, TimeWindow, Travel, Vehicle
 
 THEMES = (
     ("load_limits", "hourly_costs", "time_windows"),
@@ -84,3 +88,37 @@ def test_orders_that_are_picked_up_at_the_depot_need_no_rich_pricing():
     result = tourproof.solve(ROOT / "tests" / "data" / "faults" / "depot-pickups.json", threads=1)
     assert (result.status, result.cost) == ("optimal", pytest.approx(339.6789))
     assert result.statistics["nodes"] == 0
+
+
+def test_a_slow_way_is_not_charged_again_for_the_wait_after_a_quick_one():
+    """From the delivery to the yard it is short and slow, and by way of the dump quick and long."""
+    seconds, meters = np.full((8, 8), 600), np.full((8, 8), 1000.0)
+    seconds[2:, 0], meters[1:, 0], meters[2, 0] = 3600, 45_000, 1000
+    for table in (seconds, meters):
+        np.fill_diagonal(table, 0)
+    bins = [Shipment(pickups=(at(place),), deliveries=(at(1),)) for place in range(3, 8)]
+    delivery = Shipment(deliveries=(at(2, windows=(TimeWindow(0, 36_400),)),))
+    lorry = Vehicle(
+        start=1, end=0, end_windows=(TimeWindow(40_000, 40_000),), cost_per_hour=36, cost_per_kilometer=1
+    )
+    travel = Travel((Matrix(seconds, meters),), "a yard and a dump")
+    problem = Problem(
+        shipments=(*bins, delivery), vehicles=(lorry,), travel=travel, start_time=0, end_time=40_000
+    )
+    assert_proves(tourproof.solve(problem, threads=1), (0, 86))
+
+
+@pytest.mark.usefixtures("own_plugins")
+def test_a_plug_in_that_applies_to_every_problem_is_left_out_of_it():
+    problem = depot_day(0, 6, handling=12, hourly=1800.0)
+    best = best_of(problem)
+    tourproof.register(
+        tourproof.Family("any", check=lambda *_: (), vehicle_key=lambda *_: 0, used_by=lambda _: True),
+        tourproof.Component("any", "nothing", ("decompose", "cpsat"), lambda _: None),
+    )
+    network = build_network(problem)
+    assert (
+        0
+        < relaxed(network, find_hub(network), MultiTrip.by_routes, best.plan).bound_for(0)
+        <= best.cost + 1e-6
+    )

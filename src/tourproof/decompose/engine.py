@@ -57,7 +57,9 @@ class Decomposition:
 
     def __init__(self, network: Network, recipe: Recipe, search: Search) -> None:
         self._switches = Switches.of(recipe.options)
-        self._problem = compile_problem(network, recipe.components, self._switches, search)
+        self._problem = compile_problem(
+            network, recipe.components, self._switches, search, has_plug_ins=recipe.has_plug_ins
+        )
         self._labels = _LABELS[type(self._problem)]
         self._annealer = self._labels.annealer(self._problem, self._switches, search)
         self._work = Work()

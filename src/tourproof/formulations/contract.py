@@ -75,3 +75,5 @@ class Recipe:
     formulation: Formulation
     components: tuple[Component, ...]
     options: Mapping[str, Option]
+    has_plug_ins: bool = False
+    """Whether one of the families in use is a plug-in."""

@@ -86,7 +86,7 @@ def _recipe(formulation: Formulation, choice: Choice, network: Network, families
             f"{formulation.name} would need about {size:,} variables and constraints, "
             f"and builds at most {formulation.max_size:,}."
         )
-    return Recipe(formulation, tuple(components), options)
+    return Recipe(formulation, tuple(components), options, any(family.check for family in families))
 
 
 def _can_lean(formulation: Formulation, family: Family, problem: Problem) -> bool:

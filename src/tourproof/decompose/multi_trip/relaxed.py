@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from immutabledict import immutabledict
 
-from tourproof.decompose.multi_trip.arcs import arcs_of, carried, most_handling
+from tourproof.decompose.multi_trip.arcs import Arcs, arcs_of, carried, most_handling
 from tourproof.decompose.problem.resources import TripLoad
 from tourproof.decompose.problem.skeleton import LARGEST, Skeleton
 from tourproof.formulations.hubs import Hub
@@ -160,24 +160,28 @@ class RelaxedProblem:
     def _matrix(self, each: VehicleClass) -> Matrix:
         """Its meters are costs. An arc that no route takes lasts longer than the horizon."""
         network, problem = self._network, self._network.problem
-        straight, by_hub = arcs_of(network, each, self._hub, by_trip=self._by_trip)
         nodes = [*(call.node for call in self._calls), network.start, network.end]
-        block, after_stay = np.ix_(nodes, nodes), [*(call.after_stay for call in self._calls), False, False]
+        first, last = self._depot_times(each)
+        opens = np.array([*(own[0].start for own in self._windows), *first])
+        closes = np.array([*(own[-1].end for own in self._windows), *last])
+
+        def with_waits(way: Arcs) -> Arcs:
+            """For each way by itself: the slower one has paid for that time already."""
+            seconds, costs = (table[np.ix_(nodes, nodes)] for table in way)
+            waits = (opens - closes[:, None] - seconds).clip(min=0)
+            return Arcs(seconds, costs + each.vehicle.cost_per_hour / 3600 * waits)
+
+        straight, by_hub = map(with_waits, arcs_of(network, each, self._hub, by_trip=self._by_trip))
+        after_stay = [*(call.after_stay for call in self._calls), False, False]
         # Where a stay changes nothing of the load that is counted, a route takes the better way.
         is_either = [not self._hub.has_trips] * len(self._calls) + [True, True]
         seconds, costs = (
-            np.where(is_either, either[block], np.where(after_stay, one[block], other[block]))
+            np.where(is_either, either, np.where(after_stay, one, other))
             for either, one, other in zip(straight.least(by_hub), by_hub, straight, strict=True)
         )
         is_arc = np.isfinite(seconds) & np.isin(nodes, [*each.nodes, network.start])[:, None]
         is_arc[-2, -1] = False
-        first, last = self._depot_times(each)
-        opens = np.array([*(own[0].start for own in self._windows), *first])
-        closes = np.array([*(own[-1].end for own in self._windows), *last])
-        waits = np.where(is_arc, opens - closes[:, None] - seconds, 0).clip(min=0)
-        costs = (
-            seconds if self.kind is Kind.TRIP_SECONDS else costs + each.vehicle.cost_per_hour / 3600 * waits
-        )
+        costs = seconds if self.kind is Kind.TRIP_SECONDS else costs
         too_long = problem.end_time - problem.start_time + 1
         return Matrix(np.where(is_arc, seconds, too_long).astype(np.int64), np.where(is_arc, costs, 0.0))
 

@@ -8,25 +8,31 @@ from tourproof.decompose.problem.compiled import Compiled
 from tourproof.decompose.problem.rich import RichProblem
 from tourproof.decompose.problem.skeleton import Skeleton
 from tourproof.decompose.switches import Switches
-from tourproof.formulations import registry
 from tourproof.formulations.contract import Component
 from tourproof.formulations.network import Network
 from tourproof.formulations.preprocess import lost_part
 from tourproof.formulations.search import Search
-from tourproof.model import Plan
+from tourproof.model import Plan, UnsupportedError
 from tourproof.model.errors import ContradictionError
 
 
 def compile_problem(
-    network: Network, components: Sequence[Component], switches: Switches, search: Search
+    network: Network,
+    components: Sequence[Component],
+    switches: Switches,
+    search: Search,
+    *,
+    has_plug_ins: bool,
 ) -> Compiled:
     skeleton = Skeleton(network, tuple(components))
-    skeleton.has_plug_ins = any(family.check for family in registry.families_of(network.problem))
+    skeleton.has_plug_ins = has_plug_ins
     for component in components:
         search.budget.checkpoint()
         component.encode(skeleton)
     if switches.plain_labels and plain.suits(skeleton):
         return plain.PlainProblem(skeleton, orders_colocated=switches.twins)
+    if any(each.trip_loads for each in skeleton.vehicle_types):
+        raise UnsupportedError("Rich labels cannot count the load of a trip.")
     return RichProblem(skeleton, search, orders_colocated=switches.twins)
 
 
@@ -38,11 +44,12 @@ def check_admitted(problem: Compiled, plan: Plan, switches: Switches, search: Se
     if (fault := _fault(problem, plan, search)) is None:
         return
     network, components = problem.skeleton.network, problem.skeleton.components
-    culprit = "preprocessing"
+    culprit, has_plug_ins = "preprocessing", problem.skeleton.has_plug_ins
     if not any(lost_part(network, each, plan) for each in network.classes):
         culprit = "the decomposition's graph"
         for count in range(len(components), -1, -1):
-            if not _fault(compile_problem(network, components[:count], switches, search), plan, search):
+            part = compile_problem(network, components[:count], switches, search, has_plug_ins=has_plug_ins)
+            if not _fault(part, plan, search):
                 culprit = f"the component {components[count].name!r} of {components[count].family}"
                 break
     raise ContradictionError(f"In decompose, {culprit} {fault}, though the plan passes the checker.")
