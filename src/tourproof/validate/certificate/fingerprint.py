@@ -8,6 +8,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import islice, product
 
 import numpy as np
 
@@ -46,6 +47,7 @@ _FIELDS = {
     "InjectedRoute": "vehicle stops start_time end_time keeps_time keeps_order keeps_vehicle",
     "InjectedStop": "shipment is_pickup alternative start_time",
 }
+_MOST_READINGS = 256
 
 
 def fingerprint(problem: Problem) -> str:
@@ -57,15 +59,18 @@ def is_fingerprint_of(problem: Problem, digest: str) -> bool:
 
     Their proofs hold all the same, since no proof uses the injected order.
     """
-    if digest == fingerprint(problem):
-        return True
-    closed = tuple(
-        replace(route, keeps_order=route.keeps_vehicle)
+    readings = [
+        dict.fromkeys([route, replace(route, keeps_order=route.keeps_vehicle)])
         if route.keeps_order == len(route.stops) + 1
-        else route
+        else [route]
         for route in problem.injected.routes
+    ]
+    # Nearly always all routes are read in one way. Each mix costs a pass over the problem.
+    alike = [tuple(list(own)[at] for own in readings) for at in (0, -1)]
+    return any(
+        digest == fingerprint(replace(problem, injected=replace(problem.injected, routes=routes)))
+        for routes in dict.fromkeys([*alike, *islice(product(*readings), _MOST_READINGS)])
     )
-    return digest == fingerprint(replace(problem, injected=replace(problem.injected, routes=closed)))
 
 
 def spelled(value: object) -> str:
