@@ -6,7 +6,7 @@ import pytest
 
 from tests.formats.injected_writer import injected_document
 from tests.formats.samples import EIGHT, at, contents, request
-from tourproof.formats import parse_request
+from tourproof.formats.request import parse_request
 from tourproof.formats.response.skipped import infeasible_fields
 from tourproof.model import InjectedStop, InputError
 

@@ -10,7 +10,8 @@ from google.maps.routeoptimization_v1.types import OptimizeToursRequest
 
 from tests.formats.samples import DATA, EIGHT, contents, map_request, point, request
 from tests.support.data import SHARED, every_case, load_case, needs_shared
-from tourproof.formats import parse_plan, parse_request, read
+from tourproof.formats import parse_plan, read
+from tourproof.formats.request import parse_request
 from tourproof.model import BreakRequest, InputError, TagFilter, TimeWindow, UnloadingPolicy
 from tourproof.model.errors import Hint
 from tourproof.validate import check_plan

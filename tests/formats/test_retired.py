@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from tests.formats.samples import contents, request
-from tourproof.formats import parse_request
+from tourproof.formats.request import parse_request
 from tourproof.model import InputError, LoadInterval, LoadLimit
 
 LUNCH = request()["model"]["vehicles"][0]["breakRule"]

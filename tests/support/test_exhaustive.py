@@ -11,7 +11,7 @@ from tests.support.data import CASES, load_case
 from tests.support.exhaustive import optimal_plan, optimum
 from tests.support.random_problems import FEATURES, random_problem
 from tests.support.tiny_plans import at, delivery, dropped_at, judge, problem_of, route, van
-from tourproof.formats import parse_request
+from tourproof.formats.request import parse_request
 from tourproof.model import BreakFrequency, BreakRequest, DurationLimit, Matrix, Shipment, TimeWindow, Travel
 
 SMALL_CASES = [path for path in CASES if len(load_case(path)["request"]["model"]["shipments"]) <= 3]

@@ -3,7 +3,8 @@
 from pytest import approx
 
 from tests.support.data import every_case, load_case
-from tourproof.formats import parse_plan, parse_request
+from tourproof.formats import parse_plan
+from tourproof.formats.request import parse_request
 from tourproof.validate import check_plan
 
 

@@ -18,10 +18,10 @@ from tourproof.formulations.steps import Engine, Step
 from tourproof.heuristics.insertion import suggest_insertion_plan
 from tourproof.model import InputError, Route, UnsupportedError, Verdict
 from tourproof.model.errors import ContradictionError
-from tourproof.validate.certificate.document import Certificate
 
 if TYPE_CHECKING:
     from tourproof.decompose.multi_trip.engine import MultiTrip
+    from tourproof.validate.certificate.document import Certificate
 
 log = logging.getLogger("tourproof")
 

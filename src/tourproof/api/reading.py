@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from numbers import Real
-from pathlib import Path
 from typing import TypeVar
 
 from tourproof.api.run import DEFAULT_TIME_LIMIT
@@ -56,10 +55,6 @@ def _within(limit: float, began: float, doing: str, work: Callable[[], T]) -> T:
     except BaseException:
         worker.abandon()
         raise
-    # The command may fork next, and a thread that is still ending can hold a library's lock.
-    # `join` returns before that is over.
-    while Path(f"/proc/self/task/{worker.native_id}").exists():
-        time.sleep(1e-4)
     if worker.error:
         raise worker.error
     return found[0]

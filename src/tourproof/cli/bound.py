@@ -56,26 +56,26 @@ def bound(
     bound and certificate so far.
     """
     began = time.monotonic()
-    with running(as_json):
+    with rescuing() as rescue, running(as_json):
         from tourproof.api.bound import BoundRun
         from tourproof.api.reading import read_in_time
         from tourproof.api.run import settings_for
 
         if certificate is not None:
             arg.check_output(certificate, source, *filter(None, [plan]))
-        problem = read_in_time(source, reading, time_limit, began)
+        problem = rescue.problem(lambda: read_in_time(source, reading, time_limit, began))
         print_warnings(problem.warnings)
         settings = settings_for(problem, time_limit, threads=threads, memory_limit=memory_limit)
         run = BoundRun(problem, plan, settings, began, reading.get("encoding"))
-        with rescuing(run):
-            with closing(ProgressLine()) as progress, redirect_stdout(sys.stderr):
-                found = run.bound(progress, certify=certificate is not None)
-            print_warnings(found.warnings[len(problem.warnings) :])
-            with writing_first([partial(run.write_certificate, certificate)] if certificate else []):
-                if as_json:
-                    print_json(found.summary())
-                else:
-                    _print(problem, found)
+        rescue.cover(run)
+        with closing(ProgressLine()) as progress, redirect_stdout(sys.stderr):
+            found = run.bound(progress, certify=certificate is not None)
+        print_warnings(found.warnings[len(problem.warnings) :])
+        with writing_first([partial(run.write_certificate, certificate)] if certificate else []):
+            if as_json:
+                print_json(found.summary())
+            else:
+                _print(problem, found)
     if found.violations or found.lower_bound is None:
         raise SystemExit(NO_PLAN)
 

@@ -88,7 +88,7 @@ def solve(
     input. However the run ends, you get the best plan and bound so far.
     """
     began = time.monotonic()
-    with running(as_json):
+    with rescuing() as rescue, running(as_json):
         from tourproof.api.run import Run, settings_for
         from tourproof.formats.exports import check_exportable
         from tourproof.formulations.recipes import Choice
@@ -97,7 +97,7 @@ def solve(
         arg.check_distinct(outputs := [*outs, *filter(None, [report])])
         for out in outputs:
             arg.check_output(out, source)
-        problem = _read(source, reading, outs, time_limit, began)
+        problem = rescue.problem(lambda: _read(source, reading, outs, time_limit, began))
         for out in outs:
             check_exportable(problem, out)
             if out.suffix.lower() in (".html", ".htm"):
@@ -110,15 +110,15 @@ def solve(
 
             start_from(run, start, reading.get("encoding"))
         print_warnings(problem.warnings)
-        with rescuing(run):
-            # What a solver or a plug-in prints must not get into the JSON.
-            with closing(ProgressLine()) as progress, redirect_stdout(sys.stderr):
-                result = run.solve(progress)
-            print_warnings(result.warnings[len(problem.warnings) :])
-            lacks_plan = problem.mode is Mode.SOLVE and result.plan is None
-            files = [partial(result.write, out) for out in outs if not lacks_plan]
-            with writing_first([*files, partial(_write_report, result, report)] if report else files):
-                _print(result, as_json, serve_all)
+        rescue.cover(run)
+        # What a solver or a plug-in prints must not get into the JSON.
+        with closing(ProgressLine()) as progress, redirect_stdout(sys.stderr):
+            result = run.solve(progress)
+        print_warnings(result.warnings[len(problem.warnings) :])
+        lacks_plan = problem.mode is Mode.SOLVE and result.plan is None
+        files = [partial(result.write, out) for out in outs if not lacks_plan]
+        with writing_first([*files, partial(_write_report, result, report)] if report else files):
+            _print(result, as_json, serve_all)
     if lacks_plan:
         raise SystemExit(NO_PLAN)
 

@@ -7,7 +7,6 @@ from tourproof.formats.documents import Source
 from tourproof.formats.files import ensure_writable, write_atomically
 from tourproof.formats.plans import parse_plan
 from tourproof.formats.reading import read, read_pair
-from tourproof.formats.request import parse_request
 from tourproof.formats.response import response_json, to_response
 from tourproof.formats.tables import routes_table, visits_table
 
@@ -15,7 +14,6 @@ __all__ = [
     "Source",
     "ensure_writable",
     "parse_plan",
-    "parse_request",
     "read",
     "read_pair",
     "response_json",

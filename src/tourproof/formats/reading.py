@@ -6,8 +6,6 @@ from typing import Unpack
 from tourproof.formats.documents import Source, load_document
 from tourproof.formats.inputs import Input, Opened, open_input
 from tourproof.formats.options import Reading
-from tourproof.formats.recorded import parse_recorded
-from tourproof.formats.request import parse_request
 from tourproof.formats.solutions import read_plan
 from tourproof.model import InputError, Plan, Problem
 
@@ -34,6 +32,9 @@ def read(source: Input, **reading: Unpack[Reading]) -> Problem:
 def problem_in(content: Opened | Problem, reading: Reading) -> Problem:
     if isinstance(content, Problem):
         return _at_now(content, reading, is_table=False)
+    # A benchmark file needs none of the readers of requests, and is often proved in a blink.
+    from tourproof.formats.request import parse_request
+
     with content.locating_faults():
         problem = parse_request(content.document, speed=reading.get("speed", 10.0), osrm=reading.get("osrm"))
     problem = replace(problem, warnings=(*content.warnings, *map(content.located, problem.warnings)))
@@ -67,6 +68,8 @@ def read_pair(
         return replace(problem, warnings=(*problem.warnings, *warnings)), plan
     if isinstance(content, Problem):
         raise InputError("A benchmark file has its own distances. Check it without recorded travel.")
+    from tourproof.formats.recorded import parse_recorded
+
     with content.locating_faults():
         response = load_document(response_source, reading.get("encoding"))
         problem, plan = parse_recorded(content.document, response)

@@ -14,7 +14,6 @@ from tourproof.formats.documents import Source, load_document, parse_document
 from tourproof.formats.plans import parse_plan
 from tourproof.formats.text import name_of, read_text
 from tourproof.formats.vroom import is_solution
-from tourproof.formats.vroom.solution import parse_solution
 from tourproof.model import Fault, InputError, Plan, Problem, Route, Stop, Visit
 from tourproof.validate import check_plan
 from tourproof.validate.legs import Legs, Place
@@ -65,6 +64,8 @@ def read_plan(source: Source, problem: Problem, encoding: str | None = None) -> 
 
 
 def _timed_plan(document: Any, problem: Problem) -> Plan:
+    from tourproof.formats.vroom.solution import parse_solution
+
     return parse_solution(document, problem) if is_solution(document) else parse_plan(document, problem)
 
 

@@ -1,6 +1,7 @@
 """How much memory the process may still take."""
 
 import math
+import mmap
 import os
 import re
 import sys
@@ -10,8 +11,6 @@ from functools import cache
 from numbers import Real
 from pathlib import Path
 
-import psutil
-
 from tourproof.model import InputError
 
 _DEFAULT_SHARE, _ADDRESS_SHARE = 0.8, 0.9
@@ -19,14 +18,13 @@ _DEFAULT_SHARE, _ADDRESS_SHARE = 0.8, 0.9
 _RESERVE, _LAST_RESERVE = 0.15, 0.03
 _UNITS = {"": 0, "k": 1, "m": 2, "g": 3, "t": 4}
 _SMALLEST = 10**6
-_process = cache(psutil.Process)
 
 
 class Memory:
     """A limit on the resident memory of the whole process. `ulimit -v` also limits its address space."""
 
     def __init__(self, limit: int | None = None) -> None:
-        self._limit = limit or _DEFAULT_SHARE * min([psutil.virtual_memory().total, *_cgroup_limits()])
+        self._limit = limit or _DEFAULT_SHARE * min([_machine_memory(), *_cgroup_limits()])
         self._address_limit = _ADDRESS_SHARE * _address_space()
 
     @property
@@ -48,8 +46,8 @@ class Memory:
 
     @property
     def _free(self) -> float:
-        used = _process(os.getpid()).memory_info()
-        return float(min(self._limit - used.rss, self._address_limit - used.vms))
+        resident, addressed = _in_use()
+        return min(self._limit - resident, self._address_limit - addressed)
 
     def __str__(self) -> str:
         return f"{self.limit / 1e9:.3g} GB" if self.limit >= 1e9 else f"{self.limit / 1e6:.0f} MB"
@@ -65,6 +63,24 @@ def parse_size(size: object) -> int:
     if not _SMALLEST <= amount < math.inf:
         raise InputError(f"The memory limit is {size!r}. Give a size with its unit, such as 4GB or 500MB.")
     return int(amount)
+
+
+def _in_use() -> tuple[int, int]:
+    """The resident memory and the address space. Linux does without psutil, whose import slows each start."""
+    if sys.platform == "linux":
+        addressed, resident = map(int, Path("/proc/self/statm").read_bytes().split()[:2])
+        return resident * mmap.PAGESIZE, addressed * mmap.PAGESIZE
+    import psutil
+
+    return psutil.Process().memory_info().rss, 0
+
+
+def _machine_memory() -> int:
+    if sys.platform == "linux":
+        return os.sysconf("SC_PHYS_PAGES") * mmap.PAGESIZE
+    import psutil
+
+    return psutil.virtual_memory().total
 
 
 def _address_space() -> float:

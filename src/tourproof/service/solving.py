@@ -27,7 +27,7 @@ from tourproof.service.patience import Patience
 from tourproof.service.status import Refusal, invalid
 from tourproof.service.terms import Terms, search_seconds
 
-_PRELOADED = ("cpsat", "decompose.engine")
+_PRELOADED = ("cpsat", "decompose.engine", "formats.request", "heuristics.pyvrp_plans")
 _FIGURES = ("status", "cost", "lower_bound", "gap", "skipped_mandatory", "formulation")
 _NEARLY_FULL = 0.85
 

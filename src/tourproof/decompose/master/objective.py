@@ -140,13 +140,11 @@ class LeastCost(Objective):
         first = search.ledger.verdict
         self._skips, self._first_cost = first.skipped_mandatory, first.cost - self._offset
         costs = [vehicle_type.least_cost[vehicle_type.arcs] for vehicle_type in skeleton.vehicle_types]
-        amounts = np.unique(
-            np.abs(np.concatenate([*costs, [*skeleton.penalties.values(), skeleton.constant]]))
-        )
-        self.scale = _scale(amounts[amounts > 0], self._first_cost)
-        self.granularity = (
-            self.scale * _granularity(amounts[amounts > 0]) if skeleton.has_costs_on_arcs_only else 0.0
-        )
+        amounts = np.sort(np.abs(np.concatenate([*costs, [*skeleton.penalties.values(), skeleton.constant]])))
+        # `np.unique` would import `numpy.ma`, which a short run notices.
+        amounts = amounts[np.diff(amounts, prepend=0.0) > 0]
+        self.scale = _scale(amounts, self._first_cost)
+        self.granularity = self.scale * _granularity(amounts) if skeleton.has_costs_on_arcs_only else 0.0
         self.weight = self.scale
         self.skip_costs = {request: self.scale * penalty for request, penalty in skeleton.penalties.items()}
         self.constant = self.scale * skeleton.constant

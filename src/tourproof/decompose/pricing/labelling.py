@@ -148,8 +148,8 @@ class LabellingPricer(ABC, Generic[AnyGraph]):
         routes = Routes()
         with _counting(context, priced, "enumeration"):
             for k, each in enumerate(_with_room(context, priced)):
-                found = each and self._enumerate(k, each, gap, most_labels, most_routes - len(routes), visits)
-                if found is None:
+                left = most_routes - len(routes)
+                if not each or (found := self._enumerate(k, each, gap, most_labels, left, visits)) is None:
                     return None
                 routes.extend(found)
         return Pool(self.problem, self.strategy, routes, self.whole_graphs)
