@@ -77,6 +77,8 @@ class Ledger:
         self._rules = tuple(rules)
         self._began = time.monotonic() if began is None else began
         self._bounds: dict[tuple[str, float], Bound] = {}
+        self._changes_of_bounds = 0
+        self._settled: tuple[object, bool] = None, False
         self._lock = threading.RLock()
 
     def warn(self, warning: str) -> None:
@@ -89,6 +91,9 @@ class Ledger:
     # Plans
 
     def check(self, plan: Plan) -> Verdict:
+        with self._lock:
+            if plan is self.plan and self.verdict is not None:
+                return self.verdict
         return check_plan(self.problem, plan, self._rules)
 
     def suggest(self, plan: Plan) -> Verdict:
@@ -132,6 +137,7 @@ class Ledger:
             is_wanted = bound.trust is Trust.CERTIFIED or not self.is_settled
             if bound.value > (known.value if known else 0.0) and is_wanted:
                 self._bounds[key] = bound
+                self._changes_of_bounds += 1
                 self._record()
 
     def prove_skips(self, skips: int) -> None:
@@ -156,6 +162,7 @@ class Ledger:
         """Forget the proofs that rest on a solver, since one was refuted. The plan is checked, and stays."""
         with self._lock:
             self._bounds = {key: own for key, own in self._bounds.items() if own.trust is not Trust.SOLVER}
+            self._changes_of_bounds += 1
             self.fewest_skips, self.infeasible = 0, False
             self.history = [replace(each, lower_bound=0.0, gap=None) for each in self.history]
             for figure in ("lp_bound", "root_bound"):
@@ -249,9 +256,14 @@ class Ledger:
 
     @property
     def is_settled(self) -> bool:
-        """Nothing more is asked of any engine."""
-        is_hopeless = self.infeasible or (self.serve_all and self.fewest_skips > 0)
-        return is_hopeless or self.refutation is not None or self._within(self.target_gap)
+        """Nothing more is asked of any engine. They ask at each iteration, so the answer is kept."""
+        with self._lock:
+            claims = self._changes_of_bounds, self.fewest_skips, self.infeasible
+            state = (self.verdict, *claims, self.gap, self.serve_all, self.constant)
+            if state != self._settled[0]:
+                is_hopeless = self.infeasible or (self.serve_all and self.fewest_skips > 0)
+                self._settled = state, is_hopeless or bool(self.refutation) or self._within(self.target_gap)
+            return self._settled[1]
 
     def _within(self, gap: float) -> bool:
         with self._lock:
