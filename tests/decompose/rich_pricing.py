@@ -145,7 +145,7 @@ class RichProblem:
         leading, counts = -1 if by_time else sum(isinstance(each, SumResource) for each in resources) - 1, []
 
         def led(**parts):
-            counts.append(len(parts["tallies"]))
+            counts.append(len(parts["sums"]))
             return RichGraph(**parts | {"leading": leading})
 
         with patch.object(kernel, "RichGraph", led):

@@ -59,9 +59,9 @@ class PairProblem:
             events=events,
             costs=costs,
             clock=time,
-            tallies=[SumResource(np.array([1.0] * (size - 2) + [0, 0]), None, size - 2, _FREE)],
-            holds=[LoadResource(np.zeros(size), np.zeros(size), np.ones(size), 4, _FREE, None)],
-            marks=FlagResource(0, [], [], [], [], []),
+            sums=[SumResource(np.array([1.0] * (size - 2) + [0, 0]), None, size - 2, _FREE)],
+            loads=[LoadResource(np.zeros(size), np.zeros(size), np.ones(size), 4, _FREE, None)],
+            flags=FlagResource(0, [], [], [], [], []),
             unloading=Unloading.ANY,
             leading=-1,
         )

@@ -200,9 +200,9 @@ class RichGraph:
         events: Sequence[tuple[int, int, int, bool, float]],
         costs: _Floats,
         clock: TimeResource,
-        tallies: Sequence[SumResource],
-        holds: Sequence[LoadResource],
-        marks: FlagResource,
+        sums: Sequence[SumResource],
+        loads: Sequence[LoadResource],
+        flags: FlagResource,
         unloading: Unloading,
         leading: int,
     ) -> None: ...

@@ -76,14 +76,14 @@ def rich_type(skeleton: Skeleton, number: int) -> RichType:
         events=_events(skeleton, vehicle_type),
         costs=_arc_costs(skeleton, vehicle_type),
         clock=_clock(skeleton, vehicle_type),
-        tallies=[kernel.SumResource(_real(t.by_event), t.by_arc, t.most, t.surcharge) for t in sums],
-        holds=[
+        sums=[kernel.SumResource(_real(t.by_event), t.by_arc, t.most, t.surcharge) for t in sums],
+        loads=[
             kernel.LoadResource(
                 _real(h.to_end), _real(h.from_start), _real(h.carried), h.capacity, h.surcharge, h.rates
             )
             for h in loads
         ],
-        marks=_flags(vehicle_type.flags),
+        flags=_flags(vehicle_type.flags),
         unloading=kernel.Unloading[vehicle_type.unloading.name],
         leading=leading,
     )

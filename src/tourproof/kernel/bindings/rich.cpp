@@ -109,8 +109,8 @@ void bind_graph(nb::module_& m) {
                                   std::move(flags), unloading});
                 self->leading = leading;
             },
-            nb::kw_only(), "vehicle_type"_a, "request_of"_a, "events"_a, "costs"_a, "clock"_a, "tallies"_a,
-            "holds"_a, "marks"_a, "unloading"_a, "leading"_a)
+            nb::kw_only(), "vehicle_type"_a, "request_of"_a, "events"_a, "costs"_a, "clock"_a, "sums"_a,
+            "loads"_a, "flags"_a, "unloading"_a, "leading"_a)
         .def("weighted", changing(+[](Graph& graph, double weight) { graph.weight = weight; }))
         .def(
             "with_active", changing(+[](Graph& graph, std::vector<bool> is_active) {
