@@ -111,7 +111,7 @@ def test_a_tree_proves_nothing_once_a_plan_skips_fewer(monkeypatch):
     )
     grow = Tree.grow
 
-    def grow_costs_only(self, until_work):
+    def grow_costs_only(self, turn=None):
         if self.objective.is_cost:
             grow(self)
 

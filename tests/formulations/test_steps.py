@@ -89,7 +89,7 @@ def test_the_decomposition_has_a_first_turn_at_a_small_problem(monkeypatch):
 def test_cpsat_goes_on_when_that_turn_is_over(seconds, monkeypatch):
     best = tourproof.solve(relaxed(6), "decompose", threads=1)
 
-    def stall(tree, until_work):
+    def stall(tree, turn=None):
         while True:
             tree.context.checkpoint()
             time.sleep(0.01)

@@ -25,11 +25,12 @@ from tourproof.decompose.switches import Switches
 from tourproof.decompose.tree.node import WarmStart
 from tourproof.decompose.tree.root import first_master
 from tourproof.decompose.tree.search import Tree
-from tourproof.decompose.work import SECOND, Work
+from tourproof.decompose.work import Work
 from tourproof.formulations.contract import Recipe
 from tourproof.formulations.ledger import Trust
 from tourproof.formulations.network import Network
 from tourproof.formulations.search import Search
+from tourproof.formulations.stages import solve_in_stages
 
 
 class Labels(NamedTuple):
@@ -105,31 +106,39 @@ class Decomposition:
         return len(self._problem.skeleton.requests) <= most
 
     def _grow_trees(self, context: Context) -> None:
-        """While the skips are in doubt the trees take turns, so that a short run has a bound too."""
-        problem, search, switches = self._problem, context.search, self._switches
-        local_search = LocalSearch(context, self._annealer)
-        heuristics = [self._labels.diving(local_search)] if self._labels.diving and switches.diving else []
+        solve_in_stages(_Trees(context, self._labels, self._annealer), context.search)
+
+
+class _Trees:
+    """A tree for each stage. That of the skips goes on where it left off."""
+
+    def __init__(self, context: Context, labels: Labels, annealer: Annealer) -> None:
+        local_search, switches = LocalSearch(context, annealer), context.switches
+        heuristics = [labels.diving(local_search)] if labels.diving and switches.diving else []
         heuristics += [RestrictedMaster(local_search)] if switches.restricted_master else []
-        scheduler = Scheduler(context, local_search, heuristics)
-        context = replace(context, on_iteration=scheduler.on_iteration)
+        self._scheduler = Scheduler(context, local_search, heuristics)
+        self._context = replace(context, on_iteration=self._scheduler.on_iteration)
+        self._labels, self._annealer = labels, annealer
+        self._skips: Tree | None = None
 
-        def plant(objective: Objective) -> Tree:
-            routes = problem.routes_in(context.ledger.plan)
-            routes.extend(self._annealer.columns)
-            master = first_master(problem.skeleton, objective, problem.in_order(routes))
-            root = WarmStart(master, self._labels.pricer(problem, context, objective))
-            return Tree(context, objective, root, scheduler.on_round)
+    def minimise_skips(self, search: Search, seconds: float, presolve: bool) -> bool:
+        self._skips = self._skips or self._plant(FewestSkips(self._context.skeleton, search))
+        self._skips.grow(search.budget.part(seconds))
+        return True
 
-        skips: Tree | None = None
-        costs: Tree | None = None
-        while not search.should_stop:
-            if not context.ledger.skips_are_proved:
-                skips = skips or plant(FewestSkips(problem.skeleton, search))
-                skips.grow(until_work=2 * context.work.total() + SECOND)
-            is_last_turn = skips is None or skips.is_done
-            if context.ledger.verdict is not None and not search.should_stop:
-                if costs is None or costs.objective.is_obsolete:
-                    costs = plant(LeastCost(problem.skeleton, search))
-                costs.grow(until_work=math.inf if is_last_turn else 1.5 * context.work.total())
-            if is_last_turn and (costs is None or not costs.objective.is_obsolete):
-                return
+    def minimise_cost(self, search: Search, skips: int, presolve: bool) -> bool:
+        """A far cheaper plan calls for a new tree."""
+        while not search.should_stop and search.ledger.progress.skipped_mandatory == skips:
+            tree = self._plant(LeastCost(self._context.skeleton, search))
+            tree.grow()
+            if not tree.objective.is_obsolete:
+                break
+        return True
+
+    def _plant(self, objective: Objective) -> Tree:
+        context, problem = self._context, self._context.problem
+        routes = problem.routes_in(context.ledger.plan)
+        routes.extend(self._annealer.columns)
+        master = first_master(problem.skeleton, objective, problem.in_order(routes))
+        root = WarmStart(master, self._labels.pricer(problem, context, objective))
+        return Tree(context, objective, root, self._scheduler.on_round)

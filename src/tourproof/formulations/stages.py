@@ -1,4 +1,4 @@
-"""The ranking of plans, for a model that is solved directly: first the fewest skips, then the least cost."""
+"""The ranking of plans, for every back end: first the fewest skips, then the least cost."""
 
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
@@ -10,17 +10,19 @@ from tourproof.formulations.search import Search
 _SHARE_FOR_SKIPS = 0.7
 
 
-@runtime_checkable
-class DirectModel(Model, Protocol):
-    """Both `minimise` methods report plans and bounds to the search, and return False for "infeasible"."""
-
-    skeleton: Any
-    """The named variables, with the solver's own model as `skeleton.model`."""
+class Stages(Protocol):
+    """Both methods report plans and bounds to the search, and return False for a solver's "infeasible"."""
 
     def minimise_skips(self, search: Search, seconds: float, presolve: bool) -> bool: ...
 
     def minimise_cost(self, search: Search, skips: int, presolve: bool) -> bool:
         """Among the plans that skip at most this many mandatory shipments."""
+
+
+@runtime_checkable
+class DirectModel(Model, Stages, Protocol):
+    skeleton: Any
+    """The named variables, with the solver's own model as `skeleton.model`."""
 
     def export(self, path: Path, skips: int) -> None:
         """Write the model of that second stage, in the format that the file's ending names."""
@@ -29,7 +31,7 @@ class DirectModel(Model, Protocol):
     def export_endings(self) -> tuple[str, ...]: ...
 
 
-def solve_in_stages(model: DirectModel, search: Search) -> None:
+def solve_in_stages(model: Stages, search: Search) -> None:
     """A large penalty for each skip would do in one stage, but would spoil the bound and the scaling."""
     settle_skips(model, search, _SHARE_FOR_SKIPS)
     if search.ledger.verdict is None:
@@ -42,7 +44,7 @@ def solve_in_stages(model: DirectModel, search: Search) -> None:
             _settle_cost(model, search)
 
 
-def settle_skips(model: DirectModel, search: Search, share: float) -> None:
+def settle_skips(model: Stages, search: Search, share: float) -> None:
     """Look for the plan with the fewest skips, within a share of the time that is left."""
     # Presolve has been caught calling feasible models infeasible, so that answer is asked for twice.
     for presolve in (True, False) if search.settings.presolve else (False,):
@@ -53,7 +55,7 @@ def settle_skips(model: DirectModel, search: Search, share: float) -> None:
     search.ledger.prove_infeasible()
 
 
-def _settle_cost(model: DirectModel, search: Search) -> None:
+def _settle_cost(model: Stages, search: Search) -> None:
     if search.ledger.verdict is None:
         return
     skips = search.ledger.verdict.skipped_mandatory

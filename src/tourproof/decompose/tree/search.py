@@ -24,6 +24,7 @@ from tourproof.decompose.problem.timetable import Timetable
 from tourproof.decompose.tree.guards import Guard, Guards
 from tourproof.decompose.tree.node import Node, WarmStart
 from tourproof.decompose.tree.processing import NodeSolver
+from tourproof.formulations.budget import Budget
 from tourproof.kernel import release_memory
 
 Heuristic = Callable[[Relaxation, LagrangianBound | None, float], None]
@@ -56,17 +57,15 @@ class Tree:
     def is_done(self) -> bool:
         return not self._open or self.objective.is_obsolete
 
-    def grow(self, until_work: float = math.inf) -> None:
-        """Solve at least one node, and go on until the run's work has reached this much."""
-        while not self.is_done:
+    def grow(self, turn: Budget | None = None) -> None:
+        """To the end, or until the node at which this turn is over."""
+        while not self.is_done and (turn is None or turn.remaining):
             if self.context.search.budget.memory.spare < 0:
                 self.free_memory()
             node = heapq.heappop(self._open)[-1]
             if node.bound < self.objective.cutoff:
                 self._solve(node)
             self.on_bound(math.inf, node)
-            if self.context.work.total() >= until_work:
-                return
 
     def _solve(self, node: Node) -> None:
         context = self.context
