@@ -99,7 +99,7 @@ def test_a_gap_that_is_reached_is_no_failure(solver):
 
 @every_solver
 def test_it_stops_at_the_limit_with_its_own_bound(solver):
-    job = replace(job_for(HARD), seconds=0.5 if solver in PACKAGES else 2.0)
+    job = replace(job_for(HARD), seconds=2.0)
     outcome = solver_named(solver)(job)
     relaxed = highs.solve(replace(job, program=job.program.relaxed(), seconds=60.0))
     assert outcome.status == "stopped"
@@ -143,7 +143,7 @@ def test_ctrl_c_ends_a_package_and_is_noticed(solver):
             signal.raise_signal(signal.SIGINT)
 
     result = tourproof.solve(HARD, PLAIN, threads=1, solver=solver, progress=press_once)
-    assert (result.status, result.interrupted) == ("feasible", True)
+    assert (result.status, result.interrupted) == ("feasible", True), (pressed, result.warnings)
     assert result.lower_bound > 650
 
 

@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from tourproof.formulations.budget import Stopped
 from tourproof.formulations.ledger import Progress
@@ -81,7 +81,7 @@ def supervise(
         except KeyboardInterrupt:
             interrupted = True
         finally:
-            _wind_down(worker, search)
+            interrupted |= _wind_down(worker, search)
         interrupted |= is_terminated()
     if worker.error and is_lack_of_memory(worker.error):
         search.ledger.warn("The run ended early, since the machine had no more memory.")
@@ -105,15 +105,21 @@ def _watch(worker: Worker, search: Search, progress: Callable[[Progress], object
                 progress(ledger.progress)
 
 
-def _wind_down(worker: Worker, search: Search) -> None:
+def _wind_down(worker: Worker, search: Search) -> bool:
+    """Says whether Ctrl-C came meanwhile, as from a solver that took it first and then passed it on."""
     give_up = time.monotonic() + _GRACE_SECONDS
-    with suppress(KeyboardInterrupt):
+    try:
         # Again and again, since a solver that is only just starting misses the call.
         while not worker.done.is_set() and time.monotonic() < give_up:
             search.budget.stop()
             worker.done.wait(POLL_SECONDS / 5)
-    if not worker.done.is_set():
-        worker.abandon()
+        time.sleep(0)  # Python notices a signal to another thread only when this one has paused.
+    except KeyboardInterrupt:
+        return True
+    finally:
+        if not worker.done.is_set():
+            worker.abandon()
+    return False
 
 
 def has_stragglers() -> bool:

@@ -1,7 +1,6 @@
 """Runs CPLEX on a job through its Python package, for the same reasons as in `highs`."""
 
 import math
-import signal
 import time
 from itertools import pairwise
 from typing import Any
@@ -27,12 +26,11 @@ def solve(job: Job) -> Outcome:
             _load(model, job)
             model.parameters.timelimit.set(max(0.0, deadline - time.monotonic()))
             with Listener(job) as listener:
-                model.set_callback(callback := _Callback(listener), Context.id.global_progress)
+                model.set_callback(_Callback(listener), Context.id.global_progress)
                 model.solve()
             status = model.solution.status[model.solution.get_status()]
-            if status.startswith("MIP_abort_") and not callback.has_aborted:
-                # CPLEX takes Ctrl-C for itself while it runs.
-                signal.raise_signal(signal.SIGINT)
+            if status.startswith("MIP_abort_"):
+                listener.pass_on_ctrl_c()
             return _outcome(job, status, model.solution)
     except cplex.exceptions.CplexError as error:
         raise SolverError(f"CPLEX failed: {str(error).strip()}") from error
@@ -75,7 +73,6 @@ def _load(model: Any, job: Job) -> None:
 class _Callback:
     def __init__(self, listener: Listener) -> None:
         self._listener, self._best = listener, math.inf
-        self.has_aborted = False
 
     def invoke(self, context: Any) -> None:
         best = context.get_double_info(Context.info.best_solution)
@@ -85,7 +82,6 @@ class _Callback:
         nodes = context.get_long_info(Context.info.node_count)
         self._listener.reached(nodes, context.get_double_info(Context.info.best_bound), best)
         if self._listener.should_stop():
-            self.has_aborted = True
             context.abort()
 
 

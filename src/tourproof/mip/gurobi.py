@@ -35,6 +35,8 @@ def solve(job: Job) -> Outcome:
             model.Params.TimeLimit = max(0.0, deadline - time.monotonic())
             with listener:
                 model.optimize(lambda _, where: _hear(listener, model, x, where))
+            if model.Status == GRB.INTERRUPTED:
+                listener.pass_on_ctrl_c()
             return _outcome(job, model, x)
     except gurobipy.GurobiError as error:
         # A quiet Gurobi gives some errors no text.

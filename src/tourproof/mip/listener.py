@@ -1,5 +1,6 @@
 """Passes on what a solver reports from its callbacks, which may come from several of its threads."""
 
+import signal
 import threading
 from collections.abc import Callable
 from typing import Any, Self
@@ -14,6 +15,7 @@ class Listener:
     def __init__(self, job: Job) -> None:
         self._job, self.nodes = job, 0
         self._errors: list[Exception] = []
+        self._has_stopped = False
         self._lock = threading.Lock()
 
     def __enter__(self) -> Self:
@@ -33,7 +35,13 @@ class Listener:
             self._tell(self._job.on_bound, bound)
 
     def should_stop(self) -> bool:
-        return bool(self._tell(self._job.should_stop, self.nodes) or self._errors)
+        self._has_stopped |= bool(self._tell(self._job.should_stop, self.nodes) or self._errors)
+        return self._has_stopped
+
+    def pass_on_ctrl_c(self) -> None:
+        """For a run that was interrupted. A solver may take Ctrl-C for itself while it runs."""
+        if not self._has_stopped:
+            signal.raise_signal(signal.SIGINT)
 
     def _tell(self, hear: Callable[[Any], object] | None, news: object) -> object:
         with self._lock:
