@@ -36,7 +36,7 @@ def planned(problem, formulation="auto"):
         (
             tourproof.read(SOLOMON),
             "auto",
-            "insertion, quick bound, annealing, relaxations, decompose, relaxations, long annealing",
+            "quick bound, annealing, insertion, relaxations, decompose, relaxations, long annealing",
         ),
         (day(3), "decompose:ladder=off:branching=off", "quick bound, annealing, decompose"),
         (relaxed(3), "auto", "insertion, quick bound, decompose, relaxations, cpsat-fleet, decompose"),

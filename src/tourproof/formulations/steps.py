@@ -188,11 +188,17 @@ def _root(network: Network, share: float) -> Step | None:
 
 def _first_plan(network: Network, routes: Recipe | None, *, is_direct: bool) -> list[Step]:
     """Insertion is quick on a textbook problem. On others it asks the checker at each step."""
-    anneals = routes is not None and (not is_direct or len(network.servable) >= SHARES.few_shipments)
-    steps = [_QUICK_BOUND]
-    if is_direct or not anneals or is_textbook(network.problem):
-        steps.insert(0, Step(Engine.INSERTION, "a run has a plan however soon it ends"))
-    return [*steps, _annealing(routes)] if anneals else steps
+    problem, count = network.problem, len(network.servable)
+    insertion = Step(Engine.INSERTION, "a run has a plan however soon it ends")
+    if routes is None or (is_direct and count < SHARES.few_shipments):
+        return [insertion, _QUICK_BOUND]
+    steps = [_QUICK_BOUND, _annealing(routes)]
+    if not (is_direct or is_textbook(problem)):
+        return steps
+    if is_direct or count > SHARES.many_shipments or problem.injected or problem.first_routes:
+        return [insertion, *steps]
+    reason = "annealing has left shipments over"
+    return [*steps, Step(Engine.INSERTION, reason, only_if=lambda ledger: not ledger.skips_are_proved)]
 
 
 def _annealing(routes: Recipe | None) -> Step:
