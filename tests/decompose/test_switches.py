@@ -16,10 +16,9 @@ from tourproof.decompose.primal import neighbourhoods
 from tourproof.decompose.primal.pyvrp_turns import PyvrpTurns
 from tourproof.decompose.primal.restricted_master import RestrictedMaster
 from tourproof.decompose.switches import Switches
-from tourproof.decompose.tree import processing
 from tourproof.formulations import steps
 
-SWITCHES = [each.name for each in fields(Switches) if each.name != "branching"]
+SWITCHES = [each.name for each in fields(Switches) if each.name not in ("branching", "rollback")]
 # Without good plans and enumeration, the proof has to come from cuts and branching.
 HARD_WAY = {"annealing": False, "pyvrp": False, "enumeration": False}
 
@@ -68,8 +67,6 @@ def trace(monkeypatch):
 
 @pytest.mark.parametrize("switch", SWITCHES)
 def test_each_switch_changes_the_run_and_not_the_optimum(switch, trace, monkeypatch):
-    if switch == "rollback":
-        monkeypatch.setattr(processing.Parameters, "slow_pricing", 0)
     if switch == "ladder":
         relaxations = steps._relaxations
         monkeypatch.setattr(steps, "_relaxations", lambda *given: replace(relaxations(*given), after_work=0))
@@ -84,6 +81,11 @@ def test_each_switch_changes_the_run_and_not_the_optimum(switch, trace, monkeypa
         if runs[0][1] != runs[1][1]:
             return
     pytest.fail(f"{switch} acts on none of the inputs.")
+
+
+def test_rollback_is_accepted_and_changes_nothing():
+    on, off = (solve(4, rollback=is_on, **HARD_WAY) for is_on in (True, False))
+    assert (on.plan, on.statistics["simplex_steps"]) == (off.plan, off.statistics["simplex_steps"])
 
 
 @pytest.mark.parametrize("seed", range(20))

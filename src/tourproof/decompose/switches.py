@@ -30,6 +30,7 @@ class Switches:
     rank_one_cuts: bool = True
     limited_memory: bool = True
     rollback: bool = True
+    """It has no effect, and is accepted for the programs that name it."""
     # Closing the gap
     enumeration: bool = True
     ladder: bool = True

@@ -27,7 +27,7 @@ class Parameters:
     loosely, tightly, nearly_exactly = 0.5, 0.12, 0.01
     """Shares of the gap by which column generation may stop short."""
     slow_pricing = 0.6 * SECOND
-    """Beyond this work, exact pricing is made no harder."""
+    """Beyond this work, a node's first bound may stop further short of the LP's value."""
     fix_again = 0.8
     """Reduced-cost fixing is tried again once the gap is down to this share."""
     quick_pricing, enumerable = 0.02 * SECOND, 0.45
@@ -100,11 +100,10 @@ class NodeSolver:
                 self._stalls, previous = 0, -math.inf
                 continue
             self._stalls += gain < (Parameters.slow_stall if is_slow_round else Parameters.stall)
-            is_slow = self._pricer.ng_sets is not None and bound.priced.work > Parameters.slow_pricing
             # Its labels may be many, and the next round makes its own.
             del bound
             is_corrected = self._correct(solution)
-            if not self._tighten(solution, gain, is_slow and self._switches.rollback) and not is_corrected:
+            if not self._tighten(solution, gain) and not is_corrected:
                 return self._relaxation(solution)
 
     def branch(self, relaxation: Relaxation) -> Branching | None:
@@ -233,12 +232,12 @@ class NodeSolver:
         relaxation, rules = self._relaxation(solution), self._host.rules if self._switches.branching else ()
         self._urgent = next(filter(None, (rule.urgent(relaxation) for rule in rules)), None)
 
-    def _tighten(self, solution: Solution, gain: float, is_slow: bool) -> bool:
+    def _tighten(self, solution: Solution, gain: float) -> bool:
         """Make the relaxation reject the solution, unless it is time to branch."""
         master, pricer = self._master, self._pricer
         self._ask_rules(solution)
         is_tailing = bool(self._urgent or self._stalls >= Parameters.most_stalls) and not solution.is_integral
-        may_slow_pricing = self._may_slow_pricing and not (is_tailing or is_slow)
+        may_slow_pricing = self._may_slow_pricing and not is_tailing
         rows = [] if is_tailing else self._separate(solution, robust=True)
         # Cuts and enumeration deal with a few overloaded routes for less than a resource costs.
         tolerance = 0.0 if solution.is_integral else 0.5 if rows and self._is_early else 0.2
